@@ -1,0 +1,36 @@
+// Builds dist/: generated messages, then TypeScript, the WASM kernels and the WGSL sources.
+import { execFileSync } from "node:child_process";
+import { chmodSync, cpSync, existsSync, mkdirSync, rmSync, statSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+const root = join(import.meta.dirname, "..");
+process.chdir(root);
+const env = {
+  ...process.env,
+  PATH: join(root, "node_modules", ".bin") + delimiter + process.env.PATH,
+};
+const run = (command, ...words) =>
+  execFileSync(command, words, {
+    stdio: ["ignore", 2, 2],
+    env,
+    shell: process.platform === "win32",
+  });
+
+rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist/shared", { recursive: true });
+run("buf", "generate");
+run(
+  "buf",
+  "build",
+  "--exclude-source-info",
+  "--as-file-descriptor-set",
+  "-o",
+  "dist/shared/descriptors.binpb",
+);
+run("tsc");
+if (existsSync("worker/cpu/asconfig.json")) run("asc", "--config", "worker/cpu/asconfig.json");
+cpSync("worker", "dist/worker", {
+  recursive: true,
+  filter: (path) => statSync(path).isDirectory() || path.endsWith(".wgsl"),
+});
+chmodSync("dist/cli/main.js", 0o755);

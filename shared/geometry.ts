@@ -1,0 +1,14 @@
+/** The volume of a ball of radius r: an area in two dimensions. */
+export function ballVolume(r: number, dimension: number): number {
+  return dimension === 2 ? Math.PI * r * r : (4 / 3) * Math.PI * r * r * r;
+}
+
+/** n^(−1/d), the unit of the reduced distance x. */
+export function meanSpacing(density: number, dimension: number): number {
+  return 1 / (dimension === 2 ? Math.sqrt(density) : Math.cbrt(density));
+}
+
+/** The side of the periodic box that holds this many particles. */
+export function boxSide(particles: number, density: number, dimension: number): number {
+  return meanSpacing(density / particles, dimension);
+}

@@ -1,0 +1,10 @@
+import type { Diagnostic } from "./generated/iozi/v1/job.js";
+import type { IterationSummary } from "./generated/iozi/v1/outcome.js";
+
+/** What a run tells whoever watches it. */
+export type Progress =
+  | { kind: "note"; message: string }
+  | { kind: "diagnostic"; diagnostic: Diagnostic }
+  /** Moves of the whole run: made so far, and forecast to remain. */
+  | { kind: "sampling"; iteration: number; moves: number; movesLeft: number }
+  | { kind: "iteration"; summary: IterationSummary };

@@ -1,0 +1,32 @@
+import type { Curve } from "./generated/iozi/v1/job.js";
+
+function spell(value: number): string {
+  return String(Number(value.toPrecision(8)));
+}
+
+/** Line breaks in a user's words would end the comment. */
+function comment(text: string): string {
+  return `# ${text.replace(/[\p{Cc}\u2028\u2029]+/gu, " ")}`;
+}
+
+/**
+ * A table as iozi writes it: `# key = value` facts, a comment that names the columns, the rows,
+ * and last a `# block = ...` comment for each independent average of the second column.
+ * Readers use the facts `density`, `particles`, `dimension` and `normalization`.
+ */
+export function tableText(
+  columns: readonly string[],
+  curve: Curve,
+  facts: Readonly<Record<string, string | number>> = {},
+): string {
+  const rows = curve.x.map((x, i) =>
+    [x, curve.y[i], ...curve.error.slice(i, i + 1)].map(spell).join(" "),
+  );
+  return [
+    ...Object.entries(facts).map(([key, value]) => comment(`${key} = ${value}`)),
+    comment(columns.slice(0, curve.error.length > 0 ? 3 : 2).join(" ")),
+    ...rows,
+    ...curve.blocks.map(({ values }) => comment(`block = ${values.map(spell).join(" ")}`)),
+    "",
+  ].join("\n");
+}

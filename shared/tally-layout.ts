@@ -1,0 +1,80 @@
+import type { Ensemble, Slice } from "./generated/iozi/v1/sampling.js";
+import { pairCount } from "./pairs.js";
+
+/** The sums that open each row of a tally. `Tally.early` leaves those from `moves` on at zero. */
+export const SUM = {
+  frames: 0,
+  /** Frames that measured S and the moments. */
+  structureFrames: 1,
+  /** Table entries over all pairs of all frames. */
+  energy: 2,
+  virial: 3,
+  /** Displacements tried, equilibration included. */
+  moves: 4,
+  /** Displacements and swaps accepted in production. */
+  accepted: 5,
+  swapped: 6,
+  /** Each system's step after equilibration. */
+  step: 7,
+  /** Each particle's squared distance from where it stood when production began, at its end. */
+  displacement: 8,
+} as const;
+
+const SCALARS = 9;
+
+/** Where each sum lies in a row: the scalars, counts [pair][bin], then shells [shell][pair]. */
+export interface TallyLayout {
+  particles: number;
+  pairs: number;
+  /** With the overflow bin. */
+  bins: number;
+  countsAt: number;
+  shellsAt: number;
+  rowLength: number;
+  /** The length of z: the features, then the covariant shells as [shell][pair]. */
+  covariates: number;
+  momentsLength: number;
+}
+
+export function tallyLayout(ensemble: Ensemble): TallyLayout {
+  const pairs = pairCount(ensemble.particles.length);
+  const bins = ensemble.binEdges.length + 1;
+  const shellsAt = SCALARS + pairs * bins;
+  const covariates = ensemble.features.length + pairs * ensemble.covariantShells;
+  return {
+    particles: ensemble.particles.reduce((sum, count) => sum + count, 0),
+    pairs,
+    bins,
+    countsAt: SCALARS,
+    shellsAt,
+    rowLength: shellsAt + pairs * ensemble.shells.length,
+    covariates,
+    momentsLength: (covariates * (covariates + 3)) / 2,
+  };
+}
+
+export function blockOf(ensemble: Ensemble, system: number): number {
+  return Math.floor((system * ensemble.blocks) / ensemble.systems);
+}
+
+/** A slice cut at the borders of the blocks. */
+export function blockRanges(
+  ensemble: Ensemble,
+  slice: Slice,
+): { block: number; first: number; count: number }[] {
+  const ranges = [];
+  const end = slice.first + slice.count;
+  for (let first = slice.first; first < end;) {
+    const block = blockOf(ensemble, first);
+    const next = Math.min(end, Math.ceil(((block + 1) * ensemble.systems) / ensemble.blocks));
+    ranges.push({ block, first, count: next - first });
+    first = next;
+  }
+  return ranges;
+}
+
+/** Displacements that one system tries. */
+export function movesPerSystem(ensemble: Ensemble): number {
+  const sweeps = ensemble.equilibrationSweeps + ensemble.frames * ensemble.frameGap;
+  return sweeps * tallyLayout(ensemble).particles;
+}

@@ -1,0 +1,258 @@
+// The engine in plain TypeScript: the definition that the WASM and WGSL kernels must equal bit for
+// bit. Only tests run it, and the package leaves it out.
+import {
+  alignedCopy,
+  AMPLITUDE_SHIFT,
+  bytesOf,
+  LARGEST_STEP,
+  PURPOSE,
+} from "../shared/fixed-point.js";
+import type { Ensemble, Slice, Tally } from "../shared/generated/iozi/v1/sampling.js";
+import { pairIndex, pairsOf } from "../shared/pairs.js";
+import { blockOf, SUM, tallyLayout, type TallyLayout } from "../shared/tally-layout.js";
+import { emptyTally, mergeTally } from "../shared/tally.js";
+import { threefry, type Words } from "../shared/threefry.js";
+import { wideFrom } from "../shared/wide-sums.js";
+import { startOf } from "./starts.js";
+
+/** Wrapping subtraction is the minimum image. */
+function squaredDistance(a: Uint16Array, i: number, b: Uint16Array, j: number): number {
+  let sum = 0;
+  for (let axis = 0; axis < 3; axis++)
+    sum += (((a[3 * i + axis] - b[3 * j + axis]) << 16) >> 16) ** 2;
+  return sum;
+}
+
+/** −ln(U) for U = (word | 1) / 2³²: whole octaves, and a linear interpolation within one. */
+export function threshold(logarithm: Int32Array, word: number): number {
+  const octaves = Math.clz32(word | 1);
+  const mantissa = (word | 1) << octaves;
+  const cell = (mantissa >>> 23) & 255;
+  const fraction = (mantissa >>> 15) & 255;
+  return (
+    octaves * logarithm[0] +
+    logarithm[cell] -
+    (((logarithm[cell] - logarithm[cell + 1]) * fraction) >> 8)
+  );
+}
+
+/** Magnitude and sign come from different bits, so d and −d are exactly as likely. */
+export function displacement(word: number, step: number): number {
+  const magnitude = ((word & 0xffff) * (step + 1)) >>> 16;
+  return word >>> 31 ? -magnitude : magnitude;
+}
+
+class System {
+  readonly layout: TallyLayout;
+  readonly positions: Uint16Array;
+  readonly species: number[];
+  readonly energy: Int32Array;
+  readonly virial: Int32Array;
+  readonly logarithm: Int32Array;
+  readonly phase: Int16Array;
+  readonly row: bigint[];
+  readonly moments: bigint[];
+  step: number;
+
+  constructor(
+    readonly ensemble: Ensemble,
+    readonly index: number,
+  ) {
+    this.layout = tallyLayout(ensemble);
+    this.positions = startOf(ensemble, index).slice();
+    this.species = ensemble.particles.flatMap((count, a) => Array<number>(count).fill(a));
+    this.energy = new Int32Array(alignedCopy(ensemble.energy));
+    this.virial = new Int32Array(alignedCopy(ensemble.virial));
+    this.logarithm = new Int32Array(alignedCopy(ensemble.logarithm));
+    this.phase = new Int16Array(alignedCopy(ensemble.phase));
+    this.row = Array<bigint>(this.layout.rowLength).fill(0n);
+    this.moments = Array<bigint>(this.layout.momentsLength).fill(0n);
+    this.step = ensemble.step;
+  }
+
+  /** Sweeps count from 0 at the start of equilibration, and on through production. */
+  random(purpose: number, sweep: number, attempt: number): Words {
+    const { seed, state, iteration } = this.ensemble;
+    return threefry([seed, purpose + 256 * state, iteration, this.index], [attempt, sweep, 0, 0]);
+  }
+
+  pairOf(i: number, j: number): number {
+    return pairIndex(this.species[i], this.species[j], this.ensemble.particles.length);
+  }
+
+  tableIndex(pair: number, squared: number): number {
+    const { tableShift, tableCells } = this.ensemble;
+    return pair * tableCells + Math.min(squared >>> tableShift, tableCells - 1);
+  }
+
+  /** In wrapping i32: only differences count, and those stay far below 2¹⁵ kT. */
+  particleEnergy(i: number): number {
+    let sum = 0;
+    for (let j = 0; j < this.layout.particles; j++) {
+      if (j === i) continue;
+      const squared = squaredDistance(this.positions, i, this.positions, j);
+      sum = (sum + this.energy[this.tableIndex(this.pairOf(i, j), squared)]) | 0;
+    }
+    return sum;
+  }
+
+  /** Keeps `change` if the Metropolis rule allows it; else puts the moved particles back. */
+  attempt(moved: number[], word: number, change: () => void): number {
+    const energyOf = (): number => moved.reduce((sum, i) => sum + this.particleEnergy(i), 0);
+    const kept = moved.map((i) => this.positions.slice(3 * i, 3 * i + 3));
+    const before = energyOf();
+    change();
+    if (((energyOf() - before) | 0) <= threshold(this.logarithm, word)) return 1;
+    moved.forEach((i, k) => this.positions.set(kept[k], 3 * i));
+    return 0;
+  }
+
+  moveParticles(sweep: number): number {
+    let accepted = 0;
+    for (let i = 0; i < this.layout.particles; i++) {
+      const words = this.random(PURPOSE.move, sweep, i);
+      accepted += this.attempt([i], words[3], () => {
+        for (let axis = 0; axis < this.ensemble.dimension; axis++) {
+          this.positions[3 * i + axis] += displacement(words[axis], this.step);
+        }
+      });
+    }
+    this.row[SUM.moves] += BigInt(this.layout.particles);
+    return accepted;
+  }
+
+  /** Two particles exchange places. Their own pair keeps its energy, so it cancels. */
+  swapParticles(sweep: number): number {
+    let swapped = 0;
+    for (let attempt = 0; attempt < this.ensemble.swaps; attempt++) {
+      const words = this.random(PURPOSE.swap, sweep, attempt);
+      const [i, j] = [words[0] % this.layout.particles, words[1] % this.layout.particles];
+      if (this.species[i] === this.species[j]) continue;
+      swapped += this.attempt([i, j], words[3], () => {
+        const place = this.positions.slice(3 * i, 3 * i + 3);
+        this.positions.copyWithin(3 * i, 3 * j, 3 * j + 3).set(place, 3 * j);
+      });
+    }
+    return swapped;
+  }
+
+  adaptStep(accepted: number): void {
+    const change = (this.step >> 4) + 1;
+    const tooMany = accepted * 256 > this.ensemble.acceptance * this.layout.particles;
+    this.step = tooMany
+      ? Math.min(this.step + change, LARGEST_STEP)
+      : Math.max(this.step - change, 1);
+  }
+
+  /** This frame's counts, as [pair][bin]. */
+  countPairs(): number[] {
+    const { particles, pairs, bins, countsAt } = this.layout;
+    const counts = Array<number>(pairs * bins).fill(0);
+    for (let i = 0; i < particles; i++) {
+      for (let j = 0; j < i; j++) {
+        const squared = squaredDistance(this.positions, i, this.positions, j);
+        const pair = this.pairOf(i, j);
+        const bin = this.ensemble.binEdges.findIndex((edge) => squared < edge);
+        counts[pair * bins + (bin < 0 ? bins - 1 : bin)]++;
+        this.row[SUM.energy] += BigInt(this.energy[this.tableIndex(pair, squared)]);
+        this.row[SUM.virial] += BigInt(this.virial[this.tableIndex(pair, squared)]);
+      }
+    }
+    counts.forEach((count, at) => (this.row[countsAt + at] += BigInt(count)));
+    this.row[SUM.frames]++;
+    return counts;
+  }
+
+  /** This frame's sums of Re(ρ_a ρ_b*) over the vectors of each shell, as [shell][pair]. */
+  sumShells(): bigint[] {
+    const { shells, particles } = this.ensemble;
+    const rounded = (sum: number): bigint =>
+      BigInt((sum + (1 << (AMPLITUDE_SHIFT - 1))) >> AMPLITUDE_SHIFT);
+    const sums = shells.flatMap(({ vectors }) => {
+      const shell = Array<bigint>(this.layout.pairs).fill(0n);
+      for (let v = 0; v < vectors.length; v += 3) {
+        const cosines = particles.map(() => 0);
+        const sines = particles.map(() => 0);
+        this.species.forEach((a, i) => {
+          let angle = 0;
+          for (let axis = 0; axis < 3; axis++)
+            angle += vectors[v + axis] * this.positions[3 * i + axis];
+          const cell = (angle & 0xffff) >> 6;
+          cosines[a] += this.phase[2 * cell];
+          sines[a] += this.phase[2 * cell + 1];
+        });
+        pairsOf(particles.length).forEach(({ a, b }, pair) => {
+          shell[pair] +=
+            rounded(cosines[a]) * rounded(cosines[b]) + rounded(sines[a]) * rounded(sines[b]);
+        });
+      }
+      return shell;
+    });
+    sums.forEach((sum, at) => (this.row[this.layout.shellsAt + at] += sum));
+    this.row[SUM.structureFrames]++;
+    return sums;
+  }
+
+  addMoments(counts: number[], shellSums: bigint[]): void {
+    const { features, shells, covariantShells } = this.ensemble;
+    const { pairs, bins } = this.layout;
+    const z = features.map(({ pair, firstBin, weights }) =>
+      BigInt(
+        weights.reduce(
+          (sum, weight, i) => (sum + Math.imul(weight, counts[pair * bins + firstBin + i])) | 0,
+          0,
+        ),
+      ),
+    );
+    for (let at = 0; at < covariantShells * pairs; at++) {
+      z.push(BigInt.asIntN(32, shellSums[at] >> BigInt(shells[Math.floor(at / pairs)].shift)));
+    }
+    let at = 0;
+    for (let k = 0; k < z.length; k++)
+      for (let l = 0; l <= k; l++) this.moments[at++] += z[k] * z[l];
+    for (const value of z) this.moments[at++] += value;
+  }
+
+  run(): Tally {
+    const { equilibrationSweeps, frames, frameGap, structureGap, poolSize, state, iteration } =
+      this.ensemble;
+    let sweep = 0;
+    for (; sweep < equilibrationSweeps; sweep++) {
+      const accepted = this.moveParticles(sweep);
+      this.swapParticles(sweep);
+      this.adaptStep(accepted);
+    }
+    const origin = this.positions.slice();
+    let early = this.row;
+    for (let frame = 0; frame < frames; frame++) {
+      if (frame === frames >> 1) early = this.row.slice().fill(0n, SUM.moves, this.layout.countsAt);
+      for (let gap = 0; gap < frameGap; gap++, sweep++) {
+        this.row[SUM.accepted] += BigInt(this.moveParticles(sweep));
+        this.row[SUM.swapped] += BigInt(this.swapParticles(sweep));
+      }
+      const counts = this.countPairs();
+      if ((frame + 1) % structureGap === 0) this.addMoments(counts, this.sumShells());
+    }
+    this.row[SUM.step] = BigInt(this.step);
+    for (let i = 0; i < this.layout.particles; i++) {
+      this.row[SUM.displacement] += BigInt(squaredDistance(this.positions, i, origin, i));
+    }
+    return {
+      iteration,
+      slices: [{ state, first: this.index, count: 1 }],
+      blocks: [{ block: blockOf(this.ensemble, this.index), sums: wideFrom(this.row) }],
+      early: wideFrom(early),
+      moments: wideFrom(this.moments),
+      pool:
+        this.index < poolSize ? [{ system: this.index, coordinates: bytesOf(this.positions) }] : [],
+    };
+  }
+}
+
+export function referenceTally(ensemble: Ensemble, slice: Slice): Tally {
+  const tally = emptyTally(ensemble);
+  for (let system = slice.first; system < slice.first + slice.count; system++) {
+    mergeTally(tally, new System(ensemble, system).run());
+  }
+  return tally;
+}
