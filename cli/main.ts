@@ -1,2 +1,30 @@
 #!/usr/bin/env node
-export {};
+import { CommanderError } from "commander";
+import { IoziError, messageOf } from "../shared/errors.js";
+import { EXIT } from "./exit-codes.js";
+import { createProgram } from "./program.js";
+
+function report(error: unknown): number {
+  // Commander has already printed its own message, or the help that was asked for.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.badInput;
+  if (error instanceof IoziError) {
+    console.error(`iozi: ${error.message}`);
+    return error.code === "input" ? EXIT.badInput : EXIT.failure;
+  }
+  const detail = (error instanceof Error && error.stack) || messageOf(error);
+  console.error(`iozi: a fault in iozi itself; please report it.\n${detail}`);
+  return EXIT.failure;
+}
+
+// A reader that goes away, as `head` does, must not end a run.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+}
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}

@@ -1,0 +1,16 @@
+import { readFileSync } from "node:fs";
+import { Command } from "commander";
+
+function packageVersion(): string {
+  const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
+  return (JSON.parse(manifest) as { version: string }).version;
+}
+
+/** Every command. Each loads its heavy modules only when it runs. */
+export function createProgram(): Command {
+  const program = new Command("iozi")
+    .description("Find the pair potential u(r) behind a measured g(r) and S(q).")
+    .version(packageVersion())
+    .exitOverride();
+  return program;
+}
