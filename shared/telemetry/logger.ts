@@ -1,0 +1,28 @@
+import { destination, type DestinationStream, type Logger, pino } from "pino";
+
+import { withoutSecrets } from "./secrets.js";
+import { traceIds } from "./spans.js";
+
+export type { Logger };
+
+export const logLevels = ["debug", "info", "warn", "error", "silent"] as const;
+export type LogLevel = (typeof logLevels)[number];
+
+/** One JSON object a line, on stderr. `child({ run, slice })` adds ids; trace ids add themselves. */
+export function createLogger(
+  service: "coordinator" | "worker",
+  level: LogLevel = "info",
+  stream: DestinationStream = destination({ dest: 2, sync: true }),
+): Logger {
+  return pino(
+    {
+      level,
+      base: { service },
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      mixin: traceIds,
+      hooks: { streamWrite: withoutSecrets },
+    },
+    stream,
+  );
+}

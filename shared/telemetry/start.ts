@@ -1,0 +1,23 @@
+import { signalSettings } from "./settings.js";
+
+export interface Telemetry {
+  /**
+   * Sends what is left, in a bounded time. False if the collector did not take it: the exporters'
+   * retries would then keep the process alive, so the caller should exit.
+   */
+  stop(): Promise<boolean>;
+}
+
+/** Starts the OpenTelemetry SDK if OTEL_ variables ask for it, and loads nothing otherwise. */
+export async function startTelemetry(service: string): Promise<Telemetry> {
+  const traces = signalSettings("TRACES", process.env);
+  const metrics = signalSettings("METRICS", process.env);
+  if (traces.wanted || metrics.wanted) {
+    try {
+      return (await import("./sdk.js")).startSdk(service, traces, metrics);
+    } catch (error) {
+      process.stderr.write(`Telemetry is off: ${String(error)}\n`);
+    }
+  }
+  return { stop: () => Promise.resolve(true) };
+}
