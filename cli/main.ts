@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
 import { IoziError, messageOf } from "../shared/errors.js";
+import { startTelemetry } from "../shared/telemetry/start.js";
 import { EXIT } from "./exit-codes.js";
 import { createProgram } from "./program.js";
 
@@ -23,8 +24,11 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+const serves = ["coordinator", "worker"].includes(process.argv[2]);
+const telemetry = await startTelemetry(serves ? `iozi-${process.argv[2]}` : "iozi");
 try {
   await createProgram().parseAsync();
 } catch (error) {
   process.exitCode = report(error);
 }
+if (!(await telemetry.stop())) process.exit();
