@@ -72,9 +72,10 @@ export function recordSimulation(
 /** The spans of a slice that ran in this process. */
 export function recordLocalSlice(slice: Slice, timing: SliceTiming): void {
   const start = timing.start - timing.queueWait;
-  const end = timing.start + timing.equilibrate + timing.produce;
+  const wait = timing.queueWait + (timing.deviceWait ?? 0);
+  const end = start + wait + timing.equilibrate + timing.produce;
   const span = openSpan("slice", sliceAttributes({ ...timing, slice }), { start });
-  if (timing.queueWait > 0) span.within(() => recordSpan("queue wait", start, timing.queueWait));
+  if (wait > 0) span.within(() => recordSpan("queue wait", start, wait));
   recordSimulation(span, timing, end);
   span.end(end);
 }
