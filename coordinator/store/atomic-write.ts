@@ -1,0 +1,43 @@
+import { randomBytes } from "node:crypto";
+import { open, rename, rm } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { storageError } from "./storage-error.js";
+
+/** Whether a file is what a killed `writeAtomic` leaves behind. */
+export function isTemporary(name: string): boolean {
+  return /^\..+\.[0-9a-f]{12}\.tmp$/.test(name);
+}
+
+/** Makes the names in a folder outlast a power cut. */
+export async function syncFolder(dir: string): Promise<void> {
+  // Windows and some network file systems cannot sync a folder; the rename is still atomic there.
+  const handle = await open(dir, "r").catch(() => undefined);
+  await handle?.sync().catch(() => undefined);
+  await handle?.close();
+}
+
+/**
+ * Readers see the old file or the new one, never a part. A file that can be made again may do
+ * without `durable`, which saves two fsyncs.
+ */
+export async function writeAtomic(
+  path: string,
+  data: string | Uint8Array,
+  { durable = true } = {},
+): Promise<void> {
+  const temporary = join(dirname(path), `.${basename(path)}.${randomBytes(6).toString("hex")}.tmp`);
+  try {
+    const handle = await open(temporary, "wx");
+    try {
+      await handle.writeFile(data);
+      if (durable) await handle.sync();
+    } finally {
+      await handle.close();
+    }
+    await rename(temporary, path);
+    if (durable) await syncFolder(dirname(path));
+  } catch (cause) {
+    await rm(temporary, { force: true }).catch(() => undefined);
+    throw storageError(path, cause);
+  }
+}

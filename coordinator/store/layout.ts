@@ -1,0 +1,74 @@
+// Where each thing lies in a run folder of format 1, as docs/run-folder.md describes it.
+import { readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { IoziError } from "../../shared/errors.js";
+import { errnoOf, storageError } from "./storage-error.js";
+
+export const FORMAT_VERSION = 1;
+
+/** Files of which each iteration has one. */
+export type Series = "iteration" | "timing";
+
+export const storeOf = (dir: string): string => join(dir, "store");
+export const formatPath = (dir: string): string => join(storeOf(dir), "format.json");
+export const jobPath = (dir: string): string => join(storeOf(dir), "job.binpb");
+export const checkpointPath = (dir: string): string => join(storeOf(dir), "checkpoint.binpb");
+export const seriesPath = (dir: string, series: Series, iteration: number): string =>
+  join(storeOf(dir), `${series}-${String(iteration).padStart(4, "0")}.binpb`);
+
+/** The names in a folder; none if it does not exist. */
+export async function namesIn(dir: string): Promise<string[]> {
+  return readdir(dir).catch((cause: unknown) => {
+    if (errnoOf(cause) === "ENOENT") return [];
+    if (errnoOf(cause) !== "ENOTDIR") throw storageError(dir, cause);
+    throw new IoziError("input", "this is not a folder", { file: dir, remedy: "Name a folder." });
+  });
+}
+
+/** The iterations that have a file of this series, in rising order. */
+export async function iterationsIn(dir: string, series: Series): Promise<number[]> {
+  const pattern = new RegExp(`^${series}-(\\d+)\\.binpb$`);
+  return (await namesIn(storeOf(dir)))
+    .flatMap((name) => pattern.exec(name)?.[1] ?? [])
+    .map(Number)
+    .sort((a, b) => a - b);
+}
+
+export function noRun(dir: string): IoziError {
+  return new IoziError("input", "there is no run in this folder", {
+    file: dir,
+    remedy: "Name the folder that invert or simulate was given as --out.",
+  });
+}
+
+export function damaged(file: string): IoziError {
+  return new IoziError("input", "this file of the run is damaged", {
+    file,
+    remedy: "Restore it from a copy, or start the run again in another folder.",
+  });
+}
+
+function formatIn(text: string): unknown {
+  try {
+    return (JSON.parse(text) as { format?: unknown }).format;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Throws an `input` error unless `dir` is a run folder that this version can read. */
+export async function checkFormat(dir: string): Promise<void> {
+  const text = await readFile(formatPath(dir), "utf8").catch((cause: unknown) => {
+    const absent = errnoOf(cause) === "ENOENT" || errnoOf(cause) === "ENOTDIR";
+    throw absent ? noRun(dir) : storageError(formatPath(dir), cause);
+  });
+  const format = formatIn(text);
+  if (typeof format !== "number" || format < 1) throw damaged(formatPath(dir));
+  if (format > FORMAT_VERSION) {
+    throw new IoziError(
+      "input",
+      `this run folder has format ${format}, and this iozi reads up to format ${FORMAT_VERSION}`,
+      { file: dir, remedy: "A newer iozi wrote it: upgrade iozi. The folder was not changed." },
+    );
+  }
+}

@@ -1,0 +1,97 @@
+import { createHash } from "node:crypto";
+import { IoziError } from "../../shared/errors.js";
+import { Ensemble, type Slice, type Tally } from "../../shared/generated/iozi/v1/sampling.js";
+import type { SliceTiming } from "../../shared/generated/iozi/v1/timing.js";
+import { checkTally } from "../../shared/tally-check.js";
+import { movesPerSystem } from "../../shared/tally-layout.js";
+import { emptyTally, mergeTally, missingSlices } from "../../shared/tally.js";
+import type { RunFolder } from "./run-folder.js";
+
+/** The most work that a crash costs, beyond the slices under way. */
+const CHECKPOINT_MS = 5_000;
+/** On a slow disk checkpoints come more rarely, so as to take at most this share of the time. */
+const CHECKPOINT_SHARE = 0.05;
+/** Timings kept of one iteration: memory must not grow with M. */
+const MOST_TIMINGS = 50_000;
+
+/** What one iteration has merged so far, checkpointed as time passes. */
+export class MergedTallies {
+  tallies: Tally[];
+  timings: SliceTiming[] = [];
+  /** Seconds spent on checking and adding. */
+  mergeTime = 0;
+  private digest?: string;
+  private due = performance.now() + CHECKPOINT_MS;
+  private saving = Promise.resolve();
+
+  private constructor(
+    private readonly folder: RunFolder,
+    private readonly ensembles: readonly Ensemble[],
+  ) {
+    this.tallies = ensembles.map(emptyTally);
+  }
+
+  /** Starts from the folder's checkpoint if that is of these very ensembles. */
+  static async open(folder: RunFolder, ensembles: readonly Ensemble[]): Promise<MergedTallies> {
+    const merged = new MergedTallies(folder, ensembles);
+    const checkpoint = await folder.checkpoint();
+    if (checkpoint && checkpoint.digest === merged.ensemblesDigest()) {
+      merged.tallies = checkpoint.tallies;
+      merged.timings = checkpoint.slices;
+    }
+    return merged;
+  }
+
+  missing(): Slice[] {
+    return this.ensembles.flatMap((ensemble, i) => missingSlices(ensemble, this.tallies[i]));
+  }
+
+  get moves(): number {
+    return this.tallies
+      .flatMap(({ slices }, i) => slices.map((s) => s.count * movesPerSystem(this.ensembles[i])))
+      .reduce((sum, moves) => sum + moves, 0);
+  }
+
+  add(tally: Tally, timing: SliceTiming): void {
+    const start = performance.now();
+    const at = this.ensembles.findIndex(({ state }) => state === tally.slices[0]?.state);
+    if (at < 0) throw new IoziError("tally", "a tally is of no state point of this run");
+    checkTally(this.ensembles[at], tally);
+    mergeTally(this.tallies[at], tally);
+    if (this.timings.length < MOST_TIMINGS) this.timings.push(timing);
+    this.mergeTime += (performance.now() - start) / 1000;
+    if (start >= this.due && this.missing().length > 0) void this.checkpoint();
+  }
+
+  async discard(): Promise<void> {
+    this.tallies = this.ensembles.map(emptyTally);
+    this.timings = [];
+    await (this.saving = this.saving.then(() => this.folder.dropCheckpoint()));
+  }
+
+  /** A checkpoint only saves time. If the disk fails, the iteration's own write will say so. */
+  checkpoint(): Promise<void> {
+    this.due = Infinity;
+    return (this.saving = this.saving.then(async () => {
+      const start = performance.now();
+      const { tallies, timings: slices } = this;
+      const { iteration } = this.ensembles[0];
+      await this.folder
+        .saveCheckpoint({ iteration, digest: this.ensemblesDigest(), tallies, slices })
+        .catch(() => {});
+      const now = performance.now();
+      this.due = now + Math.max(CHECKPOINT_MS, (now - start) / CHECKPOINT_SHARE);
+    }));
+  }
+
+  /** Resolves when no checkpoint is being written. */
+  settled(): Promise<void> {
+    return this.saving;
+  }
+
+  private ensemblesDigest(): string {
+    return (this.digest ??= this.ensembles
+      .reduce((hash, one) => hash.update(Ensemble.encode(one).finish()), createHash("sha256"))
+      .digest("hex"));
+  }
+}
