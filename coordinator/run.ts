@@ -44,15 +44,15 @@ async function runIteration(run: Run, iterate: Iterate, before: number): Promise
   const { tallies, timings, mergeTime } = await clock.time("sample", () =>
     sampleIteration(folder, sampler, ensembles, signal, onMoves),
   );
-  const advance = await clock.time("update", () => procedure.advance(iterate, ensembles, tallies));
+  const { outcome, next } = await clock.time("update", () => procedure.advance(iterate, ensembles, tallies));
   const record = await clock.time("store", () =>
     run.persist(() =>
-      folder.commit({ iteration, engineVersion: ENGINE_VERSION, tallies, ...advance }),
+      folder.commit({ iteration, engineVersion: ENGINE_VERSION, tallies, outcome, next }),
     ),
   );
 
   await folder.saveTiming({ ...clock.timing, merge: mergeTime, slices: timings });
-  const summary = advance.outcome.iterations.at(-1);
+  const summary = outcome.iterations.at(-1);
   countIteration(run.id, clock.seconds, summary?.residual);
   if (summary) onProgress({ kind: "iteration", summary });
   return record;
