@@ -1,0 +1,112 @@
+import { IoziError } from "../../shared/errors.js";
+import { BOX_UNITS, bytesOf, ENGINE_VERSION, LARGEST_STEP, logarithmTable, phaseTable, STRUCTURE_UNITS } from "../../shared/fixed-point.js";
+import type { Effort, WarmStart } from "../../shared/generated/iozi/v1/iteration.js";
+import type { Options } from "../../shared/generated/iozi/v1/job.js";
+import type { Ensemble, Feature } from "../../shared/generated/iozi/v1/sampling.js";
+import { ballVolume } from "../../shared/geometry.js";
+import { LIMITS } from "../../shared/limits.js";
+import { clamp, sumOver } from "../numerics/arrays.js";
+import type { RadialFunction } from "../potential/evaluate.js";
+import { type Box, squaredUnits } from "./box.js";
+import { potentialTables } from "./potential-tables.js";
+import type { WaveShell } from "./wave-vectors.js";
+
+/** What stays the same for one state point throughout a run. */
+export interface Setting {
+  state: number;
+  box: Box;
+  cutoff: number;
+  /** Of the bins of g, from 0. */
+  edges: number[];
+  shells: WaveShell[];
+  /** Of the hard spheres to start from, for each species, in the user's unit. */
+  diameters: number[];
+  /** Sweeps between two frames, and frames between two measurements of S. */
+  frameGap: number;
+  structureGap: number;
+}
+
+/** What changes from one iteration to the next. */
+export interface Trial {
+  seed: number;
+  iteration: number;
+  effort: Effort;
+  /** In kT of this state, for each pair. */
+  potentials: readonly RadialFunction[];
+  warmStart?: WarmStart;
+  features?: Feature[];
+  covariantShells?: number;
+}
+
+/** In 1/256. Near 30%, a dense fluid diffuses furthest for each move tried. */
+const ACCEPTANCE = 77;
+/** Short of where hard spheres (0.494) and discs (0.70) freeze. */
+const DENSEST_PACKING: Record<number, number> = { 2: 0.62, 3: 0.46 };
+const PACKINGS = 2;
+const POOL = 256;
+
+/** Scales the sizes of the cores to the packing fraction asked for, or to one that is still a fluid. */
+export function packingDiameters(box: Box, cores: readonly number[], options: Options): number[] {
+  const sizes = cores.map((core) => Math.max(core, 1e-3 * box.spacing));
+  const fraction = sumOver(sizes.length, (a) => box.particles[a] * ballVolume(sizes[a] / box.side / 2, box.dimension));
+  const wanted = options.packingFraction ?? Math.min(fraction, DENSEST_PACKING[box.dimension]);
+  return sizes.map((size) => size * (wanted / fraction) ** (1 / box.dimension));
+}
+
+/** The largest gap up to the usual one that divides the sweeps, and leaves two frames if it can. */
+function frameGapFor(sweeps: number, usual: number): number {
+  let gap = clamp(sweeps >> 1, 1, usual);
+  while (sweeps % gap !== 0) gap--;
+  return gap;
+}
+
+export function checkEffort({ systems, sweeps }: Effort, usualGap: number): void {
+  const frames = (systems * sweeps) / frameGapFor(sweeps, usualGap);
+  if (frames <= LIMITS.frames) return;
+  throw new IoziError("input", `${systems} systems of ${sweeps} sweeps make ${frames} frames, and the limit is ${LIMITS.frames}`, {
+    remedy: "Lower --systems or --sweeps.",
+  });
+}
+
+/** Displacements that an effort tries in a box. */
+export function movesOf({ systems, sweeps, equilibration }: Effort, box: Box): number {
+  return systems * (sweeps + equilibration) * box.total;
+}
+
+export function assembleEnsemble(setting: Setting, trial: Trial): Ensemble {
+  const { box, shells, diameters } = setting;
+  const { systems, sweeps, equilibration } = trial.effort;
+  const frameGap = frameGapFor(sweeps, setting.frameGap);
+  const gapBetweenCores = Math.max(box.spacing - Math.max(...diameters), 0.1 * box.spacing);
+  return {
+    engineVersion: ENGINE_VERSION,
+    seed: trial.seed,
+    iteration: trial.iteration,
+    state: setting.state,
+    dimension: box.dimension,
+    particles: box.particles,
+    systems,
+    blocks: Math.min(systems, LIMITS.blocks),
+    equilibrationSweeps: equilibration,
+    frames: sweeps / frameGap,
+    frameGap,
+    structureGap: Math.min(setting.structureGap, sweeps / frameGap),
+    step: trial.warmStart?.step || clamp(Math.round((gapBetweenCores / box.side) * BOX_UNITS), 1, LARGEST_STEP),
+    acceptance: ACCEPTANCE,
+    swaps: box.particles.length > 1 ? Math.ceil(box.total / 8) : 0,
+    ...potentialTables(box, trial.potentials, setting.cutoff),
+    logarithm: bytesOf(logarithmTable()),
+    phase: bytesOf(phaseTable()),
+    binEdges: setting.edges.slice(1).map((edge) => squaredUnits(box, edge)),
+    shells: shells.map(({ vectors }) => ({
+      vectors,
+      // Even one frame with S = N, a single drop, then fits.
+      shift: Math.max(0, Math.ceil(Math.log2((vectors.length / 3) * STRUCTURE_UNITS * box.total ** 2)) - 30),
+    })),
+    features: trial.features ?? [],
+    covariantShells: trial.covariantShells ?? 0,
+    starts: trial.warmStart?.configurations ?? [],
+    packing: { diameters: diameters.map((diameter) => diameter / box.side), count: Math.min(systems, PACKINGS) },
+    poolSize: Math.min(systems, POOL, Math.floor(LIMITS.poolBytes / (6 * box.total))),
+  };
+}

@@ -1,0 +1,98 @@
+// From the integers of a whole tally to averages in physical units.
+import { BOX_UNITS, ENERGY_UNITS, STRUCTURE_UNITS, VIRIAL_UNITS } from "../../shared/fixed-point.js";
+import type { WarmStart } from "../../shared/generated/iozi/v1/iteration.js";
+import type { Estimate } from "../../shared/generated/iozi/v1/outcome.js";
+import type { Ensemble, Tally } from "../../shared/generated/iozi/v1/sampling.js";
+import { pairsOf } from "../../shared/pairs.js";
+import { SUM, tallyLayout } from "../../shared/tally-layout.js";
+import { wideToDoubles } from "../../shared/wide-sums.js";
+import { sumOver, tabulate } from "../numerics/arrays.js";
+import type { Rows } from "../numerics/linear-algebra.js";
+import type { Box } from "./box.js";
+
+/** Averages over some frames. */
+export interface Averages {
+  frames: number;
+  /** Pairs in one frame, as [pair][bin]. */
+  counts: Rows;
+  /** Ashcroft–Langreth, as [pair][shell]. */
+  structure: Rows;
+  /** βU/N and βp/n. */
+  energy: number;
+  pressure: number;
+}
+
+export interface Observation extends Averages {
+  /** Independent averages; with one system, the two halves of its production. */
+  blocks: Averages[];
+  /** The first half of production, unless that is empty. */
+  early?: Averages;
+  acceptance: number;
+  /** The mean squared distance that a particle went in production, in mean spacings. */
+  travel: number;
+  warmStart: WarmStart;
+}
+
+/** What one unit of a shell's sum is in S, as [pair][shell]. */
+export function structureScales({ particles, shells }: Ensemble): Rows {
+  return pairsOf(particles.length).map(({ a, b }) =>
+    shells.map(({ vectors }) => 3 / (vectors.length * STRUCTURE_UNITS * Math.sqrt(particles[a] * particles[b]))),
+  );
+}
+
+export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation {
+  const { pairs, bins, countsAt, shellsAt } = tallyLayout(ensemble);
+  const scales = structureScales(ensemble);
+  const averagesOf = (row: Float64Array): Averages => ({
+    frames: row[SUM.frames],
+    counts: scales.map((_, pair) => tabulate(bins - 1, (bin) => row[countsAt + pair * bins + bin] / row[SUM.frames])),
+    structure: scales.map((ofPair, pair) =>
+      ofPair.map((scale, shell) => (scale * row[shellsAt + shell * pairs + pair]) / Math.max(1, row[SUM.structureFrames])),
+    ),
+    energy: row[SUM.energy] / (ENERGY_UNITS * row[SUM.frames] * box.total),
+    pressure: 1 + row[SUM.virial] / (VIRIAL_UNITS * row[SUM.frames] * box.total * box.dimension),
+  });
+  const rows = tally.blocks.map(({ sums }) => wideToDoubles(sums));
+  const total = rows[0].map((_, i) => sumOver(rows.length, (block) => rows[block][i]));
+  const early = wideToDoubles(tally.early);
+  const halved = early[SUM.structureFrames] > 0;
+  const particles = ensemble.systems * box.total;
+  return {
+    ...averagesOf(total),
+    blocks: (rows.length === 1 && halved ? [early, total.map((value, i) => value - early[i])] : rows).map(averagesOf),
+    early: halved ? averagesOf(early) : undefined,
+    acceptance: total[SUM.accepted] / (particles * ensemble.frames * ensemble.frameGap),
+    travel: (total[SUM.displacement] / particles) * (box.side / BOX_UNITS / box.spacing) ** 2,
+    warmStart: {
+      configurations: tally.pool.map(({ coordinates }) => coordinates),
+      step: Math.round(total[SUM.step] / ensemble.systems),
+    },
+  };
+}
+
+/** Factors f such that Σ (f × (block − mean))² is the variance of the mean. */
+export function blockFactors({ blocks, frames }: Observation): number[] {
+  return blocks.map((block) => Math.sqrt(block.frames / frames / Math.max(1, blocks.length - 1)));
+}
+
+/** A quantity's mean and its standard error over the blocks. */
+export function estimate(observation: Observation, quantity: (averages: Averages) => number): Estimate {
+  const value = quantity(observation);
+  const { blocks, frames } = observation;
+  const scatter = sumOver(blocks.length, (i) => blocks[i].frames * (quantity(blocks[i]) - value) ** 2);
+  return { value, error: Math.sqrt(scatter / frames / Math.max(1, blocks.length - 1)) };
+}
+
+/** The covariance, within one frame, of the ensemble's features and covariant shells, in their integer units. */
+export function frameCovariance(ensemble: Ensemble, tally: Tally): Rows {
+  const { covariates } = tallyLayout(ensemble);
+  const moments = wideToDoubles(tally.moments);
+  const frames = ensemble.systems * Math.floor(ensemble.frames / ensemble.structureGap);
+  const means = moments.subarray(moments.length - covariates).map((total) => total / frames);
+  return Array.from(means, (mean, k) =>
+    tabulate(covariates, (l) => {
+      const [row, column] = k > l ? [k, l] : [l, k];
+      return moments[(row * (row + 1)) / 2 + column] / frames - mean * means[l];
+    }),
+  );
+}

@@ -1,0 +1,88 @@
+// Which wave vectors of the box measure S. Low shells take all of a half space; high shells take a
+// fixed sample, which is what makes direct S(q) cheap.
+import { sum, tabulate } from "../numerics/arrays.js";
+import type { Box } from "./box.js";
+
+export interface WaveShell {
+  /** The mean length of its vectors, in the user's unit. */
+  q: number;
+  /** [vector][3], in 2π/L. */
+  vectors: number[];
+}
+
+type Vector = [number, number, number];
+
+/** In y = q n^(−1/d). A liquid's main peak is about 1 wide. */
+export const SHELL_WIDTH = 0.2;
+/** Up to this y, every length that the box allows is a shell of its own, unless they crowd. */
+const DISTINCT_UP_TO = 3;
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+const lengthOf = ([x, y, z]: Vector): number => Math.sqrt(x * x + y * y + z * z);
+
+/** Of n and −n, the one whose first non-zero component is positive. */
+function inHalfSpace(n: Vector): Vector {
+  return (n[0] || n[1] || n[2]) > 0 ? n : [0 - n[0], 0 - n[1], 0 - n[2]];
+}
+
+/** Every vector of a half space shorter than `reach`, by rising length. */
+function allVectors(reach: number, dimension: number): Vector[] {
+  const most = Math.floor(reach);
+  const depth = dimension === 3 ? most : 0;
+  const vectors: Vector[] = [];
+  for (let x = 0; x <= most; x++) {
+    for (let y = -most; y <= most; y++) {
+      for (let z = -depth; z <= depth; z++) {
+        if ((x || y || z) > 0 && lengthOf([x, y, z]) < reach) vectors.push([x, y, z === 0 ? 0 : z]);
+      }
+    }
+  }
+  return vectors.sort((a, b) => lengthOf(a) - lengthOf(b));
+}
+
+/** Vectors spread evenly over directions, and over lengths from `low` to `high`. */
+function sampledVectors(low: number, high: number, count: number, dimension: number): Vector[] {
+  const found = new Map<string, Vector>();
+  for (let k = 0; k < count; k++) {
+    const length = low + ((high - low) * (k + 0.5)) / count;
+    const height = dimension === 3 ? (k * Math.SQRT2 + low) % 1 : 0;
+    const turn = 2 * Math.PI * (k * GOLDEN + high);
+    const flat = length * Math.sqrt(1 - height * height);
+    const [x, y, z] = [flat * Math.cos(turn), flat * Math.sin(turn), length * height].map(Math.round);
+    // Rounding moves a vector by up to half a step, so take the neighbour of the best length.
+    let best: Vector = [x, y, z];
+    for (let i = 0; i < 3 ** dimension; i++) {
+      const near: Vector = [x + (i % 3) - 1, y + (Math.floor(i / 3) % 3) - 1, dimension === 3 ? z + Math.floor(i / 9) - 1 : 0];
+      if (Math.abs(lengthOf(near) - length) < Math.abs(lengthOf(best) - length)) best = near;
+    }
+    if (lengthOf(best) >= low && lengthOf(best) < high) found.set(String(inHalfSpace(best)), inHalfSpace(best));
+  }
+  return [...found.values()];
+}
+
+/** Shells up to y = `highest`; `budget(y)` is the most vectors that one may have. */
+export function waveShells(box: Box, highest: number, budget: (y: number) => number): WaveShell[] {
+  const unit = (2 * Math.PI * box.spacing) / box.side;
+  const width = SHELL_WIDTH / unit;
+  const listedUpTo = Math.min(highest / unit + width, box.dimension === 3 ? 12 : 60);
+  const listed = allVectors(listedUpTo, box.dimension);
+  const shells: WaveShell[] = [];
+  let next = 0;
+  for (let low = 1; low * unit < highest; ) {
+    if (next < listed.length) low = lengthOf(listed[next]);
+    const high = low + (low * unit < DISTINCT_UP_TO ? Math.min(width, 0.1) : width);
+    const count = Math.ceil(budget(low * unit));
+    const first = next;
+    while (next < listed.length && lengthOf(listed[next]) < high) next++;
+    const inside = next - first;
+    const vectors =
+      high > listedUpTo
+        ? sampledVectors(low, high, count, box.dimension)
+        : tabulate(Math.min(count, inside), (k) => first + Math.floor(((k + 0.5) * inside) / Math.min(count, inside))).map((i) => listed[i]);
+    if (vectors.length > 0) {
+      shells.push({ q: ((2 * Math.PI) / box.side) * (sum(vectors.map(lengthOf)) / vectors.length), vectors: vectors.flat() });
+    }
+    low = high;
+  }
+  return shells.filter(({ q }, i) => i === 0 || q * box.spacing <= highest);
+}

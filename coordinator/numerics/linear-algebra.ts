@@ -1,0 +1,69 @@
+import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { IoziError } from "../../shared/errors.js";
+import { dot, tabulate, type Values } from "./arrays.js";
+
+/** A matrix as its rows. */
+export type Rows = number[][];
+
+export function zeros(rows: number, columns: number): Rows {
+  return Array.from({ length: rows }, () => tabulate(columns, () => 0));
+}
+
+export function times(matrix: Rows, vector: Values): number[] {
+  return matrix.map((row) => dot(row, vector));
+}
+
+/** a bᵀ. */
+export function timesTransposed(a: Rows, b: Rows): Rows {
+  return a.map((row) => times(b, row));
+}
+
+export function transposed(matrix: Rows): Rows {
+  return (matrix[0] ?? []).map((_, j) => matrix.map((row) => row[j]));
+}
+
+export function submatrix(matrix: Rows, rows: readonly number[], columns: readonly number[]): Rows {
+  return rows.map((i) => columns.map((j) => matrix[i][j]));
+}
+
+/** into += factor × from. */
+export function accumulate(into: Rows, factor: number, from: Rows): void {
+  into.forEach((row, i) => {
+    for (let j = 0; j < row.length; j++) row[j] += factor * from[i][j];
+  });
+}
+
+/** a S aᵀ for symmetric S: the covariance of a x, when S is that of x. */
+export function sandwich(a: Rows, symmetric: Rows): Rows {
+  return timesTransposed(timesTransposed(a, symmetric), a);
+}
+
+/** Σ x xᵀ over the rows x. */
+export function outerSum(rows: Rows): Rows {
+  const columns = transposed(rows);
+  return timesTransposed(columns, columns);
+}
+
+/**
+ * The inverse of a symmetric matrix that should be positive definite. It is scaled to a unit
+ * diagonal, and gets the least ridge with which rounding leaves it so.
+ */
+export function inverseOf(symmetric: Rows): Rows {
+  const size = symmetric.length;
+  if (size === 0) return [];
+  const scale = symmetric.map((row, i) => (row[i] > 0 ? 1 / Math.sqrt(row[i]) : 1));
+  for (let ridge = 1e-11; ridge < 1e4; ridge *= 100) {
+    const scaled = new Matrix(size, size);
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j <= i; j++) {
+        const value = symmetric[i][j] * scale[i] * scale[j] + (i === j ? ridge : 0);
+        scaled.set(i, j, value).set(j, i, value);
+      }
+    }
+    const factor = new CholeskyDecomposition(scaled);
+    if (!factor.isPositiveDefinite()) continue;
+    const inverse = factor.solve(Matrix.eye(size));
+    return scale.map((left, i) => scale.map((right, j) => inverse.get(i, j) * left * right));
+  }
+  throw new IoziError("internal", "a matrix of the inversion is not finite");
+}
