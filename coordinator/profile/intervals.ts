@@ -1,0 +1,44 @@
+import type { IterationTiming, SliceTiming } from "../../shared/generated/iozi/v1/timing.js";
+
+/** Instants, in seconds. */
+export interface Interval {
+  from: number;
+  to: number;
+}
+
+export function sum<T>(items: Iterable<T>, value: (item: T) => number): number {
+  let total = 0;
+  for (const item of items) total += value(item);
+  return total;
+}
+
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group === undefined) groups.set(keyOf(item), [item]);
+    else group.push(item);
+  }
+  return groups;
+}
+
+export function wallTime({ prepare, sample, update, store }: IterationTiming): number {
+  return prepare + sample + update + store;
+}
+
+/** When the device worked on the slice. */
+export function simulation(slice: SliceTiming): Interval {
+  const from = slice.start + slice.fetch + (slice.deviceWait ?? 0);
+  return { from, to: from + slice.equilibrate + slice.produce };
+}
+
+/** Seconds that at least one interval covers. The slices of one GPU batch overlap. */
+export function coveredTime(intervals: Interval[]): number {
+  let covered = 0;
+  let reached = -Infinity;
+  for (const { from, to } of intervals.toSorted((a, b) => a.from - b.from)) {
+    covered += Math.max(0, to - Math.max(from, reached));
+    reached = Math.max(reached, to);
+  }
+  return covered;
+}

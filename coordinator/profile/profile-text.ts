@@ -1,0 +1,74 @@
+import { idleShareOf, type Profile, speedOf } from "./profile.js";
+
+const listedStragglers = 5;
+
+function duration(seconds: number): string {
+  if (seconds < 0.9995) return `${(seconds * 1000).toFixed(seconds < 0.01 ? 1 : 0)} ms`;
+  return `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
+}
+
+const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+const millions = (count: number): string => (count / 1e6).toFixed(count < 1e8 ? 2 : 0);
+const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+/** Workers name themselves, and a name must not steer the terminal. */
+const plain = (text: string): string => text.replace(/\p{Cc}/gu, "?");
+
+/** The first `textColumns` are set left, and the rest right. */
+function table(rows: string[][], textColumns: number): string {
+  const widths = rows[0].map((_, c) => rows.reduce((w, row) => Math.max(w, row[c].length), 0));
+  const pad = (cell: string, c: number): string =>
+    c < textColumns ? cell.padEnd(widths[c]) : cell.padStart(widths[c]);
+  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}
+
+function phaseTable({ phases, wall }: Profile): string {
+  const rows = Object.entries(phases).map(([phase, seconds]) => [
+    phase === "merge" ? "  merge, meanwhile" : phase,
+    duration(seconds),
+    percent(wall > 0 ? seconds / wall : 0),
+  ]);
+  return table([["Phase", "Time", "Share"], ...rows], 1);
+}
+
+function sliceTable({ slicePhases }: Profile): string {
+  const rows = Object.entries(slicePhases)
+    .filter(([, seconds]) => seconds > 0)
+    .map(([phase, seconds]) => [phase.replace("Wait", " wait"), duration(seconds)]);
+  return table([["Mean slice", "Time"], ...rows], 1);
+}
+
+function workerTable({ workers }: Profile): string {
+  const rows = workers.map((worker) => [
+    plain(worker.name),
+    plain(worker.device),
+    String(worker.slices),
+    millions(speedOf(worker)),
+    percent(idleShareOf(worker)),
+  ]);
+  return table([["Worker", "Device", "Slices", "Million moves/s", "Idle"], ...rows], 2);
+}
+
+function stragglerTable({ stragglers }: Profile): string {
+  if (stragglers.length === 0) return "No stragglers.";
+  const rows = stragglers
+    .slice(0, listedStragglers)
+    .map(({ iteration, slice, delay, slowness }) => [
+      plain(slice.worker) + (slice.delivery > 1 ? " (redelivered)" : ""),
+      String(iteration),
+      duration(delay),
+      `${slowness.toFixed(1)} × median`,
+    ]);
+  const more = stragglers.length - rows.length;
+  const text = table([["Straggler", "Iteration", "Delay", "Time a move"], ...rows], 1);
+  return more > 0 ? `${text}\nand ${more} more` : text;
+}
+
+export function profileText(profile: Profile): string {
+  const { iterations, wall, moves, slices, redelivered, efficiency } = profile;
+  const summary =
+    `${counted(iterations, "iteration")} in ${duration(wall)}: ${millions(moves)} million moves ` +
+    `in ${counted(slices, "slice")}${redelivered > 0 ? `, ${redelivered} redelivered` : ""}\n` +
+    `Parallel efficiency: ${percent(efficiency)}`;
+  const tables = [phaseTable, sliceTable, workerTable, stragglerTable].map((make) => make(profile));
+  return `${[summary, ...tables].join("\n\n")}\n`;
+}

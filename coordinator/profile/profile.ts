@@ -1,0 +1,90 @@
+// Where the time of a run went, from the timings in its folder.
+import type { IterationTiming, SliceTiming } from "../../shared/generated/iozi/v1/timing.js";
+import { coveredTime, groupBy, simulation, sum, wallTime } from "./intervals.js";
+import { findStragglers, type Straggler } from "./stragglers.js";
+
+export interface WorkerProfile {
+  name: string;
+  device: string;
+  slices: number;
+  moves: number;
+  /** Seconds of simulating, averaged over its threads. */
+  busy: number;
+  /** Seconds of the iterations from its first to its last. */
+  present: number;
+}
+
+export interface Profile {
+  iterations: number;
+  /** Seconds, leaving out any pause between a stop and a resume. */
+  wall: number;
+  moves: number;
+  /** Seconds of the run's owner. `merge` lies within `sample`. */
+  phases: Record<"prepare" | "sample" | "merge" | "update" | "store", number>;
+  /** Mean seconds of a slice. */
+  slicePhases: Record<(typeof slicePhases)[number], number>;
+  slices: number;
+  redelivered: number;
+  workers: WorkerProfile[];
+  stragglers: Straggler[];
+  /** The moves made, over those that the same workers would have made had none ever waited. */
+  efficiency: number;
+}
+
+const slicePhases = ["queueWait", "fetch", "deviceWait", "equilibrate", "produce", "submit"] as const;
+
+function profileWorkers(iterations: IterationTiming[]): WorkerProfile[] {
+  const placed = iterations.flatMap(({ slices }, at) => slices.map((slice) => ({ slice, at })));
+  return [...groupBy(placed, ({ slice }) => slice.worker)].map(([name, own]) => {
+    const slices = own.map(({ slice }) => slice);
+    const lanes = [...groupBy(slices, (slice) => slice.lane ?? 0).values()];
+    return {
+      name,
+      device: slices[0].device,
+      slices: slices.length,
+      moves: sum(slices, (slice) => slice.moves),
+      busy: sum(lanes, (lane) => coveredTime(lane.map(simulation))) / lanes.length,
+      present: sum(iterations.slice(own[0].at, own[own.length - 1].at + 1), wallTime),
+    };
+  });
+}
+
+export function speedOf({ moves, busy }: WorkerProfile): number {
+  return busy > 0 ? moves / busy : 0;
+}
+
+export function idleShareOf({ busy, present }: WorkerProfile): number {
+  return present > 0 ? Math.max(0, 1 - busy / present) : 0;
+}
+
+function meanPhases(slices: SliceTiming[]): Profile["slicePhases"] {
+  const mean = (phase: (typeof slicePhases)[number]): number =>
+    sum(slices, (slice) => slice[phase] ?? 0) / Math.max(1, slices.length);
+  return Object.fromEntries(slicePhases.map((p) => [p, mean(p)])) as Profile["slicePhases"];
+}
+
+export function profileOf(iterations: IterationTiming[]): Profile {
+  const slices = iterations.flatMap((iteration) => iteration.slices);
+  const workers = profileWorkers(iterations);
+  const moves = sum(slices, (slice) => slice.moves);
+  const possible = sum(workers, (w) => speedOf(w) * Math.max(w.present, w.busy));
+  const total = (phase: keyof Profile["phases"]): number => sum(iterations, (it) => it[phase]);
+  return {
+    iterations: iterations.length,
+    wall: sum(iterations, wallTime),
+    moves,
+    phases: {
+      prepare: total("prepare"),
+      sample: total("sample"),
+      merge: total("merge"),
+      update: total("update"),
+      store: total("store"),
+    },
+    slicePhases: meanPhases(slices),
+    slices: slices.length,
+    redelivered: slices.filter((slice) => slice.delivery > 1).length,
+    workers: workers.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true })),
+    stragglers: findStragglers(iterations),
+    efficiency: possible > 0 ? moves / possible : 0,
+  };
+}
