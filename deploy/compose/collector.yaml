@@ -1,0 +1,17 @@
+receivers:
+  otlp:
+    protocols:
+      grpc: { endpoint: "0.0.0.0:4317" }
+      http: { endpoint: "0.0.0.0:4318" }
+processors:
+  batch: {}
+exporters:
+  otlp:
+    endpoint: "jaeger:4317"
+    tls: { insecure: true }
+  # A client on the host may send metrics too. Prometheus scrapes the services themselves.
+  nop: {}
+service:
+  pipelines:
+    traces: { receivers: [otlp], processors: [batch], exporters: [otlp] }
+    metrics: { receivers: [otlp], exporters: [nop] }

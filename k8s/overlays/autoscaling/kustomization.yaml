@@ -1,0 +1,8 @@
+# NVIDIA workers, scaled by KEDA.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: iozi
+resources:
+  - ../nvidia
+components:
+  - ../../components/autoscaling

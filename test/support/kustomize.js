@@ -1,0 +1,108 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+
+import ava from "ava";
+import { parse, parseAllDocuments } from "yaml";
+
+export const root = join(import.meta.dirname, "../..");
+
+const version = spawnSync("kubectl", ["version", "--client", "-o", "json"], { encoding: "utf8" });
+const hasKustomize = /"kustomizeVersion": "v([5-9]|\d\d)/.test(version.stdout ?? "");
+
+/** Debian 12 has no kubectl that is new enough. Outside CI, these tests then show as skipped. */
+export const testWithKubectl =
+  hasKustomize || process.env.CI
+    ? ava.serial
+    : (title, body) => ava.skip(`${title} (needs kubectl 1.27 or later)`, body);
+
+export function render(folder) {
+  const text = execFileSync("kubectl", ["kustomize", folder], { cwd: root, encoding: "utf8" });
+  const objects = parseAllDocuments(text).map((document) => document.toJS());
+  // Kustomize breaks long base64 into lines. Kubernetes takes that, but the schemas do not.
+  for (const { data } of objects.filter(({ kind }) => kind === "Secret")) {
+    for (const key in data) data[key] = data[key].replaceAll("\n", "");
+  }
+  return objects;
+}
+
+/** Every folder under k8s/ that can be applied. Components are rendered within those. */
+export function kustomizations() {
+  return readdirSync(join(root, "k8s"), { recursive: true })
+    .map((path) => join("k8s", path))
+    .filter((path) => path.endsWith("kustomization.yaml"))
+    .filter((path) => parse(readFileSync(join(root, path), "utf8")).kind === "Kustomization")
+    .map(dirname);
+}
+
+export function scratchFolder(t) {
+  const folder = mkdtempSync(join(tmpdir(), "iozi-"));
+  t.teardown(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return folder;
+}
+
+/** A new folder of certificates and tokens, made the documented way. */
+export function makeSecrets(t, ...hosts) {
+  const folder = join(scratchFolder(t), "secrets");
+  execFileSync(join(root, "deploy/make-secrets.sh"), [folder, ...hosts], { stdio: "pipe" });
+  return folder;
+}
+
+export function find(objects, kind, name) {
+  return objects.find((object) => object.kind === kind && object.metadata.name === name);
+}
+
+export function workloads(objects) {
+  return objects.filter(({ kind }) => ["Deployment", "StatefulSet", "Job"].includes(kind));
+}
+
+/** The keys and values of a Secret or ConfigMap. */
+export function contents({ kind, data }) {
+  const decode = (value) => (kind === "Secret" ? Buffer.from(value, "base64").toString() : value);
+  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, decode(value)]));
+}
+
+/** The files that a volume holds, by name. Throws if its source or a key is missing. */
+export function filesOf(objects, volume) {
+  const { secret, configMap } = volume;
+  if (!secret && !configMap) return {};
+  const [kind, name] = secret ? ["Secret", secret.secretName] : ["ConfigMap", configMap.name];
+  const { items } = secret ?? configMap;
+  if (!items) return contents(source(objects, kind, name));
+  return Object.fromEntries(
+    items.map(({ key, path }) => [path, valueOf(objects, kind, name, key)]),
+  );
+}
+
+function source(objects, kind, name) {
+  const object = find(objects, kind, name);
+  if (!object) throw new Error(`there is no ${kind} ${name}`);
+  return object;
+}
+
+function valueOf(objects, kind, name, key) {
+  const value = contents(source(objects, kind, name))[key];
+  if (value === undefined) throw new Error(`${kind} ${name} has no key ${key}`);
+  return value;
+}
+
+/** A container's environment as kubelet would make it. Throws on a reference to nothing. */
+export function environmentOf(objects, container, podName) {
+  const fields = { "metadata.name": podName, "spec.nodeName": "node-1" };
+  const env = {};
+  for (const { configMapRef } of container.envFrom ?? []) {
+    Object.assign(env, contents(source(objects, "ConfigMap", configMapRef.name)));
+  }
+  const expand = (_, name) => {
+    if (!(name in env)) throw new Error(`$(${name}) is used before it is set`);
+    return env[name];
+  };
+  for (const { name, value = "", valueFrom } of container.env ?? []) {
+    const secret = valueFrom?.secretKeyRef;
+    if (secret) env[name] = valueOf(objects, "Secret", secret.name, secret.key);
+    else if (valueFrom) env[name] = fields[valueFrom.fieldRef.fieldPath];
+    else env[name] = value.replace(/\$\((\w+)\)/g, expand);
+  }
+  return env;
+}
