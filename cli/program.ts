@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
+import { addExportCommand } from "./commands/export.js";
+import { addReportCommand } from "./commands/report.js";
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
@@ -12,5 +14,7 @@ export function createProgram(): Command {
     .description("Find the pair potential u(r) behind a measured g(r) and S(q).")
     .version(packageVersion())
     .exitOverride();
+  addExportCommand(program);
+  addReportCommand(program);
   return program;
 }

@@ -1,9 +1,20 @@
-import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Job } from "../../shared/generated/iozi/v1/job.js";
+import { type Job, JobKind } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
+import { writeAtomic } from "../store/atomic-write.js";
+import { readRun } from "../store/run-folder.js";
 import { resultOf } from "./result.js";
 import { tableFiles } from "./tables.js";
+
+async function drawReport(dir: string, job: Job, outcome?: Outcome): Promise<void> {
+  // The plotting library takes longer to load than a short simulation takes to run.
+  const { reportFiles } = await import("./report/page.js");
+  await Promise.all(
+    reportFiles(job, outcome).map(({ name, text }) =>
+      writeAtomic(join(dir, name), text, { durable: false }),
+    ),
+  );
+}
 
 /** Writes the user's files. They depend on the job and its outcome alone, not on `dir` or the time. */
 export async function writeResults(dir: string, job: Job, outcome: Outcome): Promise<void> {
@@ -11,5 +22,13 @@ export async function writeResults(dir: string, job: Job, outcome: Outcome): Pro
     ...tableFiles(job, outcome),
     { name: "result.json", text: `${JSON.stringify(resultOf(job, outcome), null, 2)}\n` },
   ];
-  await Promise.all(files.map(({ name, text }) => writeFile(join(dir, name), text)));
+  await Promise.all(files.map(({ name, text }) => writeAtomic(join(dir, name), text)));
+  if (job.kind === JobKind.INVERT) await drawReport(dir, job, outcome);
+}
+
+/** Writes `report.html` and its figures for a run, finished or not. Returns the report's path. */
+export async function writeReport(dir: string): Promise<string> {
+  const { job, outcome } = await readRun(dir);
+  await drawReport(dir, job, outcome);
+  return join(dir, "report.html");
 }
