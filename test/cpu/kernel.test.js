@@ -1,0 +1,26 @@
+import test from "ava";
+import fc from "fast-check";
+import { checkTally } from "../../dist/shared/tally-check.js";
+import { compileKernel } from "../../dist/worker/cpu/kernel.js";
+import { SliceRunner } from "../../dist/worker/cpu/slice-runner.js";
+import { referenceTally } from "../../dist/worker/reference-engine.js";
+import { ensembleSettings, makeEnsemble } from "../support/ensembles.js";
+
+// One runner serves every test, so whatever an ensemble leaves behind meets the next.
+const runner = new SliceRunner(compileKernel());
+
+function equalsReference(t, ensemble) {
+  const slice = { state: ensemble.state, first: 0, count: ensemble.systems };
+  const { tally } = runner.run(ensemble, slice);
+  checkTally(ensemble, tally);
+  t.deepEqual(tally, referenceTally(ensemble, slice));
+}
+
+function forAll(t, settings, numRuns) {
+  for (const each of fc.sample(settings, { seed: 2018, numRuns }))
+    equalsReference(t, makeEnsemble(each));
+}
+
+test("the kernel equals the reference on small random ensembles", (t) => {
+  forAll(t, ensembleSettings(), 60);
+});

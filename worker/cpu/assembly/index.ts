@@ -1,0 +1,96 @@
+// The life of one system, a sweep or a frame to a call. V8 swaps in optimized code only between
+// calls, and the host looks for an abort there. worker/cpu/kernel.ts declares these exports.
+import { allocate } from "./arena";
+import { particles, placeAt, positions, squaredDistance } from "./ensemble";
+import { addMoments } from "./moments";
+import { moveParticles, openMoves, swapParticles } from "./moves";
+import { indexAll, openNeighbours } from "./neighbours";
+import { countPairs, indexBins } from "./pair-counts";
+import { setKey } from "./random";
+import { indexPhases, sumShells } from "./shells";
+import {
+  addToRow,
+  beginFrame,
+  SUM_ACCEPTED,
+  SUM_DISPLACEMENT,
+  SUM_MOVES,
+  SUM_STEP,
+  SUM_SWAPPED,
+} from "./sums";
+
+export { energy, firstOf, logarithm, openEnsemble, positions, virial } from "./ensemble";
+export { features, moments, openMoments, shellShifts } from "./moments";
+export { binEdges, openPairCounts } from "./pair-counts";
+export { openShells, phase, shellEnds, waveVectors } from "./shells";
+export { early, openSums, row } from "./sums";
+
+const LARGEST_STEP = 32_767;
+
+let swaps: i32 = 0;
+let acceptance: i32 = 0;
+let step: i32 = 0;
+let sweep: i32 = 0;
+let origin: usize = 0;
+
+/** Once every table is filled. */
+export function prepare(swapAttempts: i32, wantedAcceptance: i32): void {
+  swaps = swapAttempts;
+  acceptance = wantedAcceptance;
+  origin = allocate(8 * particles);
+  openNeighbours();
+  openMoves();
+  indexBins();
+  indexPhases();
+}
+
+/** Once `positions` holds the start. */
+export function beginSystem(
+  seed: u32,
+  state: u32,
+  iteration: u32,
+  system: u32,
+  firstStep: i32,
+): void {
+  setKey(seed, state, iteration, system);
+  step = firstStep;
+  sweep = 0;
+  indexAll();
+}
+
+function adaptStep(accepted: i32): void {
+  const change = (step >> 4) + 1;
+  const tooMany = accepted * 256 > acceptance * particles;
+  step = tooMany ? min(step + change, LARGEST_STEP) : max(step - change, 1);
+}
+
+export function equilibrationSweep(): void {
+  const accepted = moveParticles(sweep, step);
+  swapParticles(sweep++, swaps);
+  adaptStep(accepted);
+  addToRow(SUM_MOVES, particles);
+}
+
+export function beginProduction(): void {
+  memory.copy(origin, positions, 8 * particles);
+}
+
+export function productionSweep(): void {
+  addToRow(SUM_ACCEPTED, moveParticles(sweep, step));
+  addToRow(SUM_SWAPPED, swapParticles(sweep++, swaps));
+  addToRow(SUM_MOVES, particles);
+}
+
+export function measureFrame(isEarly: bool, withStructure: bool): void {
+  beginFrame(isEarly);
+  countPairs();
+  if (!withStructure) return;
+  sumShells();
+  addMoments();
+}
+
+export function endSystem(): void {
+  addToRow(SUM_STEP, step);
+  for (let i = 0; i < particles; i++) {
+    addToRow(SUM_DISPLACEMENT, squaredDistance(placeAt(positions, i), placeAt(origin, i)));
+  }
+}

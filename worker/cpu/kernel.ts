@@ -1,0 +1,129 @@
+// The host's view of the WASM module that assembly/index.ts builds.
+import { readFileSync } from "node:fs";
+import { bytesOf } from "../../shared/fixed-point.js";
+import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
+import { pairIndex } from "../../shared/pairs.js";
+import { tallyLayout } from "../../shared/tally-layout.js";
+
+/** Each is the address of an array in the kernel's memory. */
+type ArrayName =
+  | "energy"
+  | "virial"
+  | "firstOf"
+  | "logarithm"
+  | "positions"
+  | "binEdges"
+  | "phase"
+  | "shellEnds"
+  | "waveVectors"
+  | "features"
+  | "shellShifts"
+  | "row"
+  | "early"
+  | "moments";
+
+export interface Kernel extends Record<ArrayName, { value: number }> {
+  memory: WebAssembly.Memory;
+  openEnsemble(
+    dimension: number,
+    particles: number,
+    species: number,
+    tableShift: number,
+    tableCells: number,
+  ): void;
+  openPairCounts(bins: number): void;
+  openShells(shells: number, vectors: number): void;
+  openMoments(features: number, featureWords: number, covariantShells: number): void;
+  openSums(rowLength: number): void;
+  prepare(swaps: number, acceptance: number): void;
+  beginSystem(seed: number, state: number, iteration: number, system: number, step: number): void;
+  equilibrationSweep(): void;
+  beginProduction(): void;
+  productionSweep(): void;
+  measureFrame(isEarly: boolean, withStructure: boolean): void;
+  endSystem(): void;
+}
+
+/** Threads that share one module also share its optimized code. */
+export function compileKernel(): WebAssembly.Module {
+  return new WebAssembly.Module(readFileSync(new URL("kernel.wasm", import.meta.url)));
+}
+
+export function instantiateKernel(module: WebAssembly.Module): Kernel {
+  return new WebAssembly.Instance(module).exports as unknown as Kernel;
+}
+
+/** A view, good until the next ensemble is loaded. */
+export function bytesIn(kernel: Kernel, name: ArrayName, length: number): Uint8Array {
+  return new Uint8Array(kernel.memory.buffer, kernel[name].value, length);
+}
+
+function write(kernel: Kernel, name: ArrayName, values: ArrayBufferView): void {
+  bytesIn(kernel, name, values.byteLength).set(bytesOf(values));
+}
+
+function runningSums(counts: number[]): number[] {
+  let sum = 0;
+  return counts.map((count) => (sum += count));
+}
+
+function loadTables(kernel: Kernel, ensemble: Ensemble): void {
+  const species = ensemble.particles.length;
+  const size = 4 * ensemble.tableCells;
+  for (const name of ["energy", "virial"] as const) {
+    const square = bytesIn(kernel, name, species * species * size);
+    for (let at = 0; at < species * species; at++) {
+      const pair = pairIndex(Math.floor(at / species), at % species, species);
+      square.set(ensemble[name].subarray(pair * size, (pair + 1) * size), at * size);
+    }
+  }
+  write(kernel, "firstOf", Int32Array.from([0, ...runningSums(ensemble.particles)]));
+  write(kernel, "logarithm", ensemble.logarithm);
+}
+
+function loadShells(kernel: Kernel, { shells, phase }: Ensemble): void {
+  const components = shells.flatMap(({ vectors }) => vectors);
+  const grouped = new Int16Array(24 * Math.ceil(components.length / 24));
+  components.forEach((component, at) => {
+    const vector = Math.floor(at / 3);
+    grouped[24 * (vector >> 3) + 8 * (at % 3) + (vector & 7)] = component;
+  });
+  kernel.openShells(shells.length, components.length / 3);
+  write(kernel, "phase", phase);
+  write(kernel, "waveVectors", grouped);
+  write(
+    kernel,
+    "shellEnds",
+    Int32Array.from(runningSums(shells.map(({ vectors }) => vectors.length / 3))),
+  );
+}
+
+function loadFeatures(kernel: Kernel, ensemble: Ensemble, bins: number): void {
+  const { features, shells, covariantShells } = ensemble;
+  const words = features.flatMap(({ pair, firstBin, weights }) => [
+    pair * bins + firstBin,
+    weights.length,
+    ...weights,
+  ]);
+  kernel.openMoments(features.length, words.length, covariantShells);
+  write(kernel, "features", Int32Array.from(words));
+  write(
+    kernel,
+    "shellShifts",
+    Int32Array.from(shells.slice(0, covariantShells), ({ shift }) => shift),
+  );
+}
+
+/** Replaces whatever the kernel held. */
+export function loadEnsemble(kernel: Kernel, ensemble: Ensemble): void {
+  const { particles, bins, rowLength } = tallyLayout(ensemble);
+  const { dimension, tableShift, tableCells } = ensemble;
+  kernel.openEnsemble(dimension, particles, ensemble.particles.length, tableShift, tableCells);
+  loadTables(kernel, ensemble);
+  kernel.openPairCounts(bins);
+  write(kernel, "binEdges", Uint32Array.from(ensemble.binEdges));
+  loadShells(kernel, ensemble);
+  loadFeatures(kernel, ensemble, bins);
+  kernel.openSums(rowLength);
+  kernel.prepare(ensemble.swaps, ensemble.acceptance);
+}

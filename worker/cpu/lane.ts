@@ -1,0 +1,78 @@
+import { Worker } from "node:worker_threads";
+import { messageOf } from "../../shared/errors.js";
+import type { Ensemble, Slice } from "../../shared/generated/iozi/v1/sampling.js";
+import { LIMITS } from "../../shared/limits.js";
+import type { ThreadData, ThreadReply, ThreadRequest } from "./thread.js";
+
+/** One worker thread, which starts with its first slice and again after a crash. */
+export class Lane {
+  private worker?: Worker;
+  private answer?: (reply: ThreadReply) => void;
+  private readonly aborted = new Int32Array(new SharedArrayBuffer(4));
+  /** The thread's shelf for each ensemble that it holds, the least recently used first. */
+  private readonly shelves = new Map<Ensemble, number>();
+
+  constructor(private readonly module: WebAssembly.Module) {}
+
+  get busy(): boolean {
+    return this.answer !== undefined;
+  }
+
+  run(ensemble: Ensemble, slice: Slice, answer: (reply: ThreadReply) => void): void {
+    this.answer = answer;
+    Atomics.store(this.aborted, 0, 0);
+    try {
+      this.worker ??= this.start();
+      this.worker.ref();
+      this.worker.postMessage({ ...this.shelve(ensemble), slice } satisfies ThreadRequest);
+    } catch (error) {
+      this.shelves.clear();
+      queueMicrotask(() => this.finish({ failure: messageOf(error) }));
+    }
+  }
+
+  /** The thread answers with a failure at its next sweep. */
+  abort(): void {
+    Atomics.store(this.aborted, 0, 1);
+  }
+
+  async close(): Promise<void> {
+    await this.worker?.terminate();
+  }
+
+  private shelve(ensemble: Ensemble): Omit<ThreadRequest, "slice"> {
+    const held = this.shelves.get(ensemble);
+    let shelf = held ?? this.shelves.size;
+    if (shelf === LIMITS.states) {
+      const [[oldest, itsShelf]] = this.shelves;
+      this.shelves.delete(oldest);
+      shelf = itsShelf;
+    }
+    this.shelves.delete(ensemble);
+    this.shelves.set(ensemble, shelf);
+    return held === undefined ? { shelf, ensemble } : { shelf };
+  }
+
+  private start(): Worker {
+    const workerData: ThreadData = { module: this.module, aborted: this.aborted };
+    // The host's flags, such as --input-type or a preloaded module, are not meant for this thread.
+    const worker = new Worker(new URL("thread.js", import.meta.url), { workerData, execArgv: [] });
+    let failure = "it stopped";
+    worker.on("message", (reply: ThreadReply) => this.finish(reply));
+    worker.on("error", (error) => (failure = messageOf(error)));
+    worker.on("exit", () => {
+      this.worker = undefined;
+      this.shelves.clear();
+      this.finish({ failure });
+    });
+    return worker;
+  }
+
+  private finish(reply: ThreadReply): void {
+    const { answer } = this;
+    this.answer = undefined;
+    // An idle engine does not keep the process alive.
+    this.worker?.unref();
+    answer?.(reply);
+  }
+}
