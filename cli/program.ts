@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { addExportCommand } from "./commands/export.js";
+import { addProfileCommand } from "./commands/profile.js";
 import { addReportCommand } from "./commands/report.js";
 
 function packageVersion(): string {
@@ -16,5 +17,6 @@ export function createProgram(): Command {
     .exitOverride();
   addExportCommand(program);
   addReportCommand(program);
+  addProfileCommand(program);
   return program;
 }

@@ -3,6 +3,8 @@ import type { Ensemble, Slice } from "../shared/generated/iozi/v1/sampling.js";
 import { SliceTiming } from "../shared/generated/iozi/v1/timing.js";
 import type { Sampler, SampleRequest } from "../shared/sampler.js";
 import { movesPerSystem } from "../shared/tally-layout.js";
+import { recordLocalSlice } from "../shared/telemetry/slice-spans.js";
+import { isTraced } from "../shared/telemetry/span-budget.js";
 import type { Engine } from "./engine.js";
 
 /** Long beside the cost of merging a tally, short beside a user's patience. */
@@ -76,6 +78,7 @@ async function runSlice(
     moves: slice.count * movesPerSystem(backlog.ensemble),
     delivery: 1,
   });
+  if (isTraced(request.ensembles, slice)) recordLocalSlice(slice, timing);
   await request.accept(tally, timing);
 }
 
