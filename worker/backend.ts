@@ -1,0 +1,54 @@
+// Opens the engine that the user asked for. WebGPU is loaded only if it may be used.
+import { IoziError } from "../shared/errors.js";
+import { createCpuEngine } from "./cpu/cpu-engine.js";
+import type { Engine } from "./engine.js";
+import { mayHaveGpu } from "./gpu/machine.js";
+
+export interface BackendOptions {
+  /** `auto` takes a hardware adapter, else the CPU. `gpu` takes any adapter, or fails. */
+  backend: "auto" | "cpu" | "gpu";
+  /** Of the CPU engine. */
+  threads?: number;
+  /** A number or part of a name from `iozi doctor`, a PCI address, or `opengles`. */
+  gpu?: string | number;
+  /** Fail rather than take the CPU or a software adapter. */
+  requireHardware?: boolean;
+}
+
+async function openGpu({ backend, gpu, requireHardware }: BackendOptions): Promise<Engine> {
+  const { chooseAdapter, softwareRefused } = await import("./gpu/choose.js");
+  const adapter = await chooseAdapter(gpu?.toString());
+  if (adapter.software && (requireHardware || backend === "auto")) throw softwareRefused(adapter);
+  const { openAdapter } = await import("./gpu/gpu-engine.js");
+  return openAdapter(adapter.name);
+}
+
+/** The same engine, whose description says why it is not the GPU. */
+function insteadOfGpu(cpu: Engine, reason: string): Engine {
+  return {
+    backend: cpu.backend,
+    device: `${cpu.device} (no GPU: ${reason})`,
+    capacity: (ensemble) => cpu.capacity(ensemble),
+    run: (ensemble, slice, signal) => cpu.run(ensemble, slice, signal),
+    close: () => cpu.close(),
+  };
+}
+
+export async function openEngine(options: BackendOptions): Promise<Engine> {
+  const { backend, threads, gpu, requireHardware } = options;
+  const insists = gpu !== undefined || requireHardware === true;
+  if (backend === "cpu" && insists) {
+    const flag = requireHardware ? "--require-hardware" : "--gpu";
+    throw new IoziError("input", `${flag} asks for a GPU, and --backend cpu for none`, {
+      remedy: "Leave out one of the two.",
+    });
+  }
+  if (backend === "gpu" || insists) return openGpu(options);
+  if (backend === "cpu" || !mayHaveGpu()) return createCpuEngine({ threads });
+  try {
+    return await openGpu(options);
+  } catch (error) {
+    if (!(error instanceof IoziError)) throw error;
+    return insteadOfGpu(await createCpuEngine({ threads }), error.problem);
+  }
+}

@@ -1,0 +1,210 @@
+// The engine on WebGPU: it gathers slices into batches, and replaces a device that fails.
+import { setTimeout as sleep } from "node:timers/promises";
+import { IoziError, messageOf } from "../../shared/errors.js";
+import type { Ensemble, Slice } from "../../shared/generated/iozi/v1/sampling.js";
+import type { Engine, SliceResult } from "../engine.js";
+import { describeAdapter, findAdapter, isSoftware } from "./adapters.js";
+import { Batch, Model } from "./batch.js";
+import { noAdapter } from "./choose.js";
+import { Device, DeviceFault, requestDevice } from "./device.js";
+import { defaultTuning, type Tuning } from "./plan.js";
+import { selfTest } from "./self-test.js";
+import { Call, deliver, type Piece, SliceQueue } from "./slice-queue.js";
+
+export interface GpuEngineOptions {
+  /** Called for each device: an adapter makes only one. */
+  requestAdapter: () => Promise<GPUAdapter>;
+  tuning?: Partial<Tuning>;
+}
+
+/** Devices that may fail in a row before the work does. */
+const MOST_FAULTS = 3;
+/** A driver takes a moment to come back from a reset. Times the faults so far. */
+const RECOVERY_MS = 500;
+/** A batch that is not full waits for as long as slices keep coming within this. */
+const GATHER_MS = 2;
+
+class GpuEngine implements Engine {
+  readonly backend = "gpu";
+  readonly device: string;
+  private readonly queue = new SliceQueue();
+  private readonly calls = new Set<Call>();
+  private models = new WeakMap<Ensemble, Model>();
+  private current?: Device;
+  private faults = 0;
+  private serving?: Promise<void>;
+  /** Batches that are submitted and not yet read back. */
+  private readonly reading = new Set<Promise<void>>();
+  private closed = false;
+
+  constructor(
+    adapter: GPUAdapter,
+    private readonly requestAdapter: () => Promise<GPUAdapter>,
+    private tuning: Tuning,
+  ) {
+    this.device = describeAdapter(adapter.info);
+  }
+
+  capacity(ensemble: Ensemble): number {
+    return this.modelOf(ensemble).capacity;
+  }
+
+  async run(ensemble: Ensemble, slice: Slice, signal?: AbortSignal): Promise<SliceResult> {
+    signal?.throwIfAborted();
+    if (this.closed) throw new IoziError("interrupted", "the engine is closed");
+    const call = new Call(ensemble, slice.count, signal);
+    this.calls.add(call);
+    this.queue.add({ call, slice });
+    this.wake();
+    return call.answer.finally(() => this.calls.delete(call));
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    for (const call of this.calls) call.fail(new IoziError("interrupted", "the engine is closed"));
+    await Promise.all([this.serving, ...this.reading]);
+    await this.current?.close();
+  }
+
+  /** No device works before it has passed the self-test. */
+  async connect(adapter: GPUAdapter): Promise<Device> {
+    const device = new Device(await requestDevice(adapter));
+    try {
+      await selfTest(device, this.tuning, this.device);
+    } catch (error) {
+      await device.close();
+      throw error;
+    }
+    return (this.current = device);
+  }
+
+  private modelOf(ensemble: Ensemble): Model {
+    const model = this.models.get(ensemble) ?? new Model(ensemble, this.tuning);
+    this.models.set(ensemble, model);
+    return model;
+  }
+
+  private wake(): void {
+    this.serving ??= this.serve().finally(() => {
+      this.serving = undefined;
+      if (this.queue.waiting().length > 0) this.wake();
+    });
+  }
+
+  private async serve(): Promise<void> {
+    for (let oldest; (oldest = this.queue.waiting().at(0));) {
+      try {
+        const model = this.modelOf(oldest.call.ensemble);
+        await this.gather(model);
+        const pieces = this.queue.take(model);
+        if (pieces.length > 0) await this.startBatch(model, pieces);
+      } catch (error) {
+        oldest.call.fail(error);
+      }
+    }
+  }
+
+  private async gather({ ensemble, capacity }: Model): Promise<void> {
+    for (let known = 0; ; await sleep(GATHER_MS)) {
+      const systems = this.queue
+        .waiting()
+        .reduce((sum, { call, slice }) => sum + (call.ensemble === ensemble ? slice.count : 0), 0);
+      if (systems === known || systems >= capacity) return;
+      known = systems;
+    }
+  }
+
+  private async startBatch(model: Model, pieces: Piece[]): Promise<void> {
+    let device = this.current;
+    try {
+      device ??= await this.reconnect();
+      const slices = pieces.map(({ slice }) => slice);
+      const wanted = (): boolean => pieces.some(({ call }) => !call.settled);
+      const { result } = await device.start(new Batch(model, slices), wanted);
+      const read: Promise<void> = result
+        .then((done) => {
+          this.faults = 0;
+          deliver(pieces, done);
+        })
+        .catch((error: unknown) => this.recover(device, pieces, error))
+        .finally(() => this.reading.delete(read));
+      this.reading.add(read);
+    } catch (error) {
+      await this.recover(device, pieces, error);
+    }
+  }
+
+  private async reconnect(): Promise<Device> {
+    await sleep(RECOVERY_MS * this.faults);
+    const adapter = await this.requestAdapter().catch((error: unknown) => {
+      throw new DeviceFault(error instanceof IoziError ? error.problem : messageOf(error));
+    });
+    return this.connect(adapter);
+  }
+
+  /** A failed batch leaves nothing behind: its slices run again from their start. */
+  private async recover(
+    device: Device | undefined,
+    pieces: Piece[],
+    error: unknown,
+  ): Promise<void> {
+    if (!(error instanceof DeviceFault)) {
+      for (const { call } of pieces) call.fail(error);
+      return;
+    }
+    // Two batches can fall with one device.
+    const news = device === this.current;
+    if (news) this.retire();
+    if (this.faults < MOST_FAULTS) {
+      this.queue.putBack(pieces);
+      this.wake();
+    } else {
+      this.faults = 0;
+      const failure = deviceError(`${this.device} failed ${MOST_FAULTS} times in a row`, error);
+      for (const call of this.calls) call.fail(failure);
+    }
+    if (news) await device?.close();
+  }
+
+  /** The likeliest causes are a watchdog and a lack of memory, so the next device is asked for less. */
+  private retire(): void {
+    this.current = undefined;
+    this.faults++;
+    const { submitSeconds, bufferBytes } = this.tuning;
+    this.tuning = {
+      ...this.tuning,
+      submitSeconds: Math.max(submitSeconds / 2, Math.min(submitSeconds, 0.02)),
+      bufferBytes: Math.max(bufferBytes / 2, Math.min(bufferBytes, 32 * 2 ** 20)),
+    };
+    this.models = new WeakMap();
+  }
+}
+
+function deviceError(what: string, cause: unknown): IoziError {
+  return new IoziError("device", `${what}: ${messageOf(cause)}`, {
+    remedy: "Check the GPU with `iozi doctor`, or use --backend cpu: the results are the same.",
+    cause,
+  });
+}
+
+export async function createGpuEngine({
+  requestAdapter,
+  tuning,
+}: GpuEngineOptions): Promise<Engine> {
+  const adapter = await requestAdapter();
+  const defaults = defaultTuning(adapter.limits, isSoftware(adapter.info));
+  const engine = new GpuEngine(adapter, requestAdapter, { ...defaults, ...tuning });
+  try {
+    await engine.connect(adapter);
+  } catch (error) {
+    throw error instanceof IoziError ? error : deviceError(`${engine.device} cannot start`, error);
+  }
+  return engine;
+}
+
+/** The engine on the adapter of this name. */
+export function openAdapter(name: string): Promise<Engine> {
+  return createGpuEngine({
+    requestAdapter: async () => (await findAdapter(name)) ?? Promise.reject(noAdapter()),
+  });
+}

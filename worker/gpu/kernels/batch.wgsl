@@ -1,0 +1,106 @@
+// What every kernel is given. worker/gpu/pipelines.ts puts the constants of shared/ and of the
+// layout (LANES and others) in front.
+
+// The ensemble, and where this batch of its systems lies. The host fills each field by its name.
+struct Batch {
+  seed: u32,
+  state: u32,
+  iteration: u32,
+  dimension: u32,
+  species: u32,
+  particles: u32,
+  pairs: u32,
+  systems: u32,
+  equilibrationSweeps: u32,
+  acceptance: u32,
+  swaps: u32,
+  tableShift: u32,
+  tableCells: u32,
+  // With the overflow bin.
+  bins: u32,
+  guideShift: u32,
+  vectors: u32,
+  features: u32,
+  covariates: u32,
+
+  // In a row of sums.
+  countsAt: u32,
+  shellsAt: u32,
+  rowLength: u32,
+  momentsLength: u32,
+
+  // In `tables`. The energy table comes first.
+  virialAt: u32,
+  logarithmAt: u32,
+  phaseAt: u32,
+  speciesEndsAt: u32,
+  pairRowsAt: u32,
+  binEdgesAt: u32,
+  guideAt: u32,
+  vectorsAt: u32,
+  shiftsAt: u32,
+  featuresAt: u32,
+
+  // In `memory`. The positions come first.
+  originsAt: u32,
+  statesAt: u32,
+  slotsAt: u32,
+  sitesAt: u32,
+  cellsAt: u32,
+  // Room for one system's cells.
+  cells: u32,
+
+  // In `roster`, which opens with each system's index in the ensemble.
+  rowGroupsAt: u32,
+  rowGroups: u32,
+  momentGroupsAt: u32,
+  momentGroups: u32,
+
+  // In `sums`. The rows come first.
+  earlyAt: u32,
+  momentsAt: u32,
+}
+
+// One dispatch: the turns [firstTurn, firstTurn + turns) of the workgroups from `firstWorkgroup` on.
+struct Dispatch {
+  firstWorkgroup: u32,
+  // The move kernel counts its turns from the start of this sweep.
+  sweep: u32,
+  firstTurn: u32,
+  turns: u32,
+  // Cells along an axis.
+  grid: u32,
+  // sortParticles: leave room for the trial positions. addRows: the frame is an early one.
+  flag: u32,
+}
+
+@group(0) @binding(0) var<uniform> batch: Batch;
+@group(0) @binding(1) var<uniform> dispatch: Dispatch;
+@group(0) @binding(2) var<storage, read> tables: array<u32>;
+@group(0) @binding(3) var<storage, read> roster: array<u32>;
+@group(0) @binding(4) var<storage, read_write> memory: array<vec2u>;
+
+// A record holds one system's latest frame in 64-bit words: a row of sums, then z and a 1.
+fn recordOf(system: u32) -> u32 {
+  return system * (batch.rowLength + batch.covariates + 1);
+}
+
+// WGSL has no 64-bit integers. This is (low, high), in two's complement.
+alias Long = vec2u;
+
+fn longFrom(value: i32) -> Long {
+  return Long(u32(value), u32(value >> 31));
+}
+
+fn addLong(a: Long, b: Long) -> Long {
+  let low = a.x + b.x;
+  return Long(low, a.y + b.y + u32(low < a.x));
+}
+
+// By halves of 16 bits, of which the upper carry the signs.
+fn product(a: i32, b: i32) -> Long {
+  let low = u32(a & 0xffff) * u32(b & 0xffff);
+  let first = (a >> 16) * (b & 0xffff) + i32(low >> 16);
+  let second = (a & 0xffff) * (b >> 16) + (first & 0xffff);
+  return Long(u32(a) * u32(b), u32((a >> 16) * (b >> 16) + (first >> 16) + (second >> 16)));
+}

@@ -1,0 +1,24 @@
+// The start and the end of production.
+
+@compute @workgroup_size(LANES)
+fn keepOrigin(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
+  system = dispatch.firstWorkgroup + id.x;
+  for (var i = local; i < batch.particles; i += LANES) {
+    memory[batch.originsAt + positionAt(i)] = memory[positionAt(i)];
+  }
+}
+
+@compute @workgroup_size(LANES)
+fn sumDisplacements(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
+  lane = local;
+  system = dispatch.firstWorkgroup + id.x;
+  var sum = Long();
+  for (var i = lane; i < batch.particles; i += LANES) {
+    let squared = squaredDistance(memory[positionAt(i)], memory[batch.originsAt + positionAt(i)]);
+    sum = addLong(sum, Long(squared, 0));
+  }
+  sumToRow(SUM_DISPLACEMENT, sum);
+  if (lane == 0) {
+    addToRow(SUM_STEP, Long(memory[batch.statesAt + system].x, 0));
+  }
+}

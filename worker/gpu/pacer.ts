@@ -1,0 +1,73 @@
+// Cuts stages into submits of about the same time, going by how long the last ones took.
+import type { Tuning } from "./plan.js";
+import type { Stage } from "./schedule.js";
+
+export interface Dispatch extends Stage {
+  firstWorkgroup: number;
+  firstTurn: number;
+}
+
+export const MOST_DISPATCHES = 1024;
+/** The least `maxComputeWorkgroupsPerDimension` of any device. */
+const MOST_WORKGROUPS = 65_535;
+/** About 10 ms on a software adapter. Each batch starts here: speed depends on its shape. */
+const FIRST_BUDGET = 2 ** 19;
+/** A submit too short to time well must not be followed by one far too long. */
+const MOST_GROWTH = 4;
+
+/** In loop turns of all lanes. */
+export function workOf({ workgroups, lanes, turns, loops }: Stage): number {
+  return workgroups * lanes * turns * loops;
+}
+
+export class Pacer {
+  private budget = FIRST_BUDGET;
+  private last = { work: 0, seconds: 0 };
+
+  constructor(private readonly tuning: Pick<Tuning, "submitSeconds" | "loopTurns">) {}
+
+  /** Two submits are timed together: when the host is late, it sees both end at once. */
+  record(work: number, seconds: number): void {
+    const speed = (work + this.last.work) / (seconds + this.last.seconds);
+    const ceiling = Math.max(this.budget, MOST_GROWTH * work);
+    const slowest =
+      seconds > 2 * this.tuning.submitSeconds ? Math.min(speed, work / seconds) : speed;
+    this.budget = Math.min(slowest * this.tuning.submitSeconds, ceiling);
+    this.last = { work, seconds };
+  }
+
+  *submits(stages: Iterable<Stage>): Generator<Dispatch[]> {
+    let submit: Dispatch[] = [];
+    let used = 0;
+    for (const stage of stages) {
+      for (const dispatch of this.cut(stage, () => this.budget - used)) {
+        const work = workOf(dispatch);
+        if (submit.length === MOST_DISPATCHES || (used > 0 && used + work > this.budget)) {
+          yield submit;
+          [submit, used] = [[], 0];
+        }
+        submit.push(dispatch);
+        used += work;
+      }
+    }
+    yield submit;
+  }
+
+  /** Cuts between turns where it can, since a cut between workgroups leaves part of the device idle. */
+  private *cut(stage: Stage, room: () => number): Generator<Dispatch> {
+    const turnWork = workOf({ ...stage, turns: 1 });
+    for (let firstTurn = 0; firstTurn < stage.turns;) {
+      const fitting = (room() >= turnWork ? room() : this.budget) / turnWork;
+      const most = Math.min(fitting, stage.turns - firstTurn, this.tuning.loopTurns / stage.loops);
+      const turns = Math.max(1, Math.floor(most));
+      for (let firstWorkgroup = 0; firstWorkgroup < stage.workgroups;) {
+        const parts = Math.ceil((turns * turnWork) / this.budget);
+        const left = stage.workgroups - firstWorkgroup;
+        const workgroups = Math.min(Math.ceil(stage.workgroups / parts), left, MOST_WORKGROUPS);
+        yield { ...stage, firstWorkgroup, workgroups, firstTurn, turns };
+        firstWorkgroup += workgroups;
+      }
+      firstTurn += turns;
+    }
+  }
+}

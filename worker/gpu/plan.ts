@@ -1,0 +1,112 @@
+// How an ensemble is laid on a device. No choice made here changes a result.
+import { BOX_UNITS } from "../../shared/fixed-point.js";
+import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
+import { tallyLayout } from "../../shared/tally-layout.js";
+
+/** What the device allows, and how hard to drive it. */
+export interface Tuning {
+  /** Invocations in a workgroup, at most. */
+  lanes: number;
+  workgroupBytes: number;
+  /** The largest buffer. */
+  bufferBytes: number;
+  /** Invocations that keep the device busy. */
+  occupancy: number;
+  submitSeconds: number;
+  /** Loop turns of one invocation in one dispatch. */
+  loopTurns: number;
+  /** Cells are used from this many particles on, if a neighbourhood is at most `cellShare` of the box. */
+  cellsFrom: number;
+  cellShare: number;
+}
+
+export function defaultTuning(limits: GPUSupportedLimits, software: boolean): Tuning {
+  return {
+    lanes: Math.min(256, limits.maxComputeInvocationsPerWorkgroup, limits.maxComputeWorkgroupSizeX),
+    // Any more would leave room for one workgroup a compute unit.
+    workgroupBytes: Math.min(32 * 1024, limits.maxComputeWorkgroupStorageSize),
+    bufferBytes: Math.min(128 * 2 ** 20, limits.maxStorageBufferBindingSize, limits.maxBufferSize),
+    // The largest GPUs hold 1,536 to 2,048 threads on each of 130 to 190 compute units.
+    occupancy: software ? 2 ** 10 : 2 ** 18,
+    // Drivers reset a device after about 2 s.
+    submitSeconds: 0.1,
+    // Milliseconds of work on a GPU, and a quarter of what llvmpipe allows.
+    loopTurns: 16_384,
+    // A lane reads its own neighbours at about four times the cost of a read that all lanes share.
+    cellsFrom: 1024,
+    cellShare: 1 / 4,
+  };
+}
+
+/** Where a kernel keeps a system, and how it finds a particle's neighbours. */
+export interface Layout {
+  kind: "resident" | "streamed" | "cells";
+  lanes: number;
+  /** Sites in workgroup memory. */
+  capacity: number;
+  /** Cells along an axis. */
+  grid: number;
+  /** The sites that a particle is compared with, on average. */
+  neighbours: number;
+}
+
+export interface Plan {
+  moves: Layout;
+  counts: Layout;
+  /** Counts in workgroup memory; 1 if they do not fit. */
+  histogram: number;
+}
+
+/** Their counts fit the 16 KiB of workgroup memory that every device has. */
+export const MOST_CELLS = 3_500;
+
+/** A warp. */
+const FEWEST_LANES = 32;
+const SITE_BYTES = 8;
+/** Workgroup memory of a lane, beside the sites: see move.wgsl and system.wgsl. */
+const LANE_BYTES = { moves: 32, counts: 8 };
+/** The counters of move.wgsl, with padding. */
+const SPARE_BYTES = 64;
+
+/** Sizes are rounded so that few pipelines serve all ensembles. */
+function roundedUp(size: number): number {
+  return Math.max(512, Math.ceil(size / 512) * 512);
+}
+
+/** The finest grid whose cells are as wide as the reach. */
+function gridFor(squaredReach: number, dimension: number): number {
+  const finest = Math.floor(MOST_CELLS ** (1 / dimension));
+  return Math.min(finest, Math.floor(BOX_UNITS / Math.ceil(Math.sqrt(squaredReach))));
+}
+
+export function planFor(ensemble: Ensemble, tuning: Tuning): Plan {
+  const { particles, pairs, bins } = tallyLayout(ensemble);
+  // At a quarter of N, settling the moves of a turn costs less than a fifth of finding their energies.
+  const lanes = Math.min(
+    tuning.lanes,
+    Math.max(FEWEST_LANES, 2 ** Math.floor(Math.log2(particles / 4))),
+  );
+  const layoutFor = (squaredReach: number, freeBytes: number): Layout => {
+    const grid = gridFor(squaredReach, ensemble.dimension);
+    const share = (3 / grid) ** ensemble.dimension;
+    if (particles >= tuning.cellsFrom && grid >= 3 && share <= tuning.cellShare) {
+      return { kind: "cells", lanes, capacity: 0, grid, neighbours: particles * share };
+    }
+    const capacity = particles <= 256 ? 256 : roundedUp(particles);
+    return capacity * SITE_BYTES <= freeBytes
+      ? { kind: "resident", lanes, capacity, grid: 1, neighbours: particles }
+      : { kind: "streamed", lanes, capacity: 0, grid: 1, neighbours: particles };
+  };
+  const free = (laneBytes: number): number =>
+    tuning.workgroupBytes - SPARE_BYTES - lanes * laneBytes;
+  const tableReach = (ensemble.tableCells - 1) * 2 ** ensemble.tableShift;
+  const countReach = Math.max(tableReach, ensemble.binEdges.at(-1) ?? 0);
+  // The histogram comes before the sites: an atomic costs more in device memory than a shared read.
+  const counts = roundedUp(pairs * bins);
+  const histogram = 4 * counts <= free(LANE_BYTES.counts) ? counts : 1;
+  return {
+    moves: layoutFor(tableReach, free(LANE_BYTES.moves)),
+    counts: layoutFor(countReach, free(LANE_BYTES.counts) - 4 * histogram),
+    histogram,
+  };
+}

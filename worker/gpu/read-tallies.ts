@@ -1,0 +1,75 @@
+// From the bytes that a batch sends back to the tallies of its slices.
+import { bytesOf } from "../../shared/fixed-point.js";
+import type { Ensemble, Slice, Tally } from "../../shared/generated/iozi/v1/sampling.js";
+import { pairsOf } from "../../shared/pairs.js";
+import { SUM } from "../../shared/tally-layout.js";
+import { emptyTally } from "../../shared/tally.js";
+import { addWide, WIDE_BYTES, wideAt, wideFrom } from "../../shared/wide-sums.js";
+import { type Batch, LONG_BYTES, type Model } from "./batch.js";
+
+function pooled({ poolSize }: Ensemble, { first, count }: Slice): number {
+  return Math.max(0, Math.min(count, poolSize - first));
+}
+
+/** The stretches of `memory` that hold configurations for the pool. They come back after `sums`. */
+export function poolRanges({ model, slices }: Batch): { offset: number; size: number }[] {
+  const systemBytes = LONG_BYTES * model.layout.particles;
+  let system = 0;
+  return slices.map((slice) => {
+    const offset = system * systemBytes;
+    system += slice.count;
+    return { offset, size: pooled(model.ensemble, slice) * systemBytes };
+  });
+}
+
+/** Cells never visit most pairs: those that no bin holds are the overflow. */
+function inferOverflow({ ensemble, layout }: Model, row: Uint8Array): void {
+  const frames = wideAt(row, SUM.frames);
+  pairsOf(ensemble.particles.length).forEach(({ a, b }, pair) => {
+    const [na, nb] = [ensemble.particles[a], ensemble.particles[b]];
+    const first = layout.countsAt + pair * layout.bins;
+    const overflow = first + layout.bins - 1;
+    let rest = frames * BigInt(a === b ? (na * (na - 1)) / 2 : na * nb);
+    for (let at = first; at < overflow; at++) rest -= wideAt(row, at);
+    row.set(wideFrom([rest]), overflow * WIDE_BYTES);
+  });
+}
+
+function readSums(batch: Batch, bytes: Uint8Array, tallies: Tally[]): void {
+  const { rowLength, momentsLength } = batch.model.layout;
+  const sumsAt = (at: number, group: number, length: number): Uint8Array =>
+    bytes.subarray((at + group * length) * WIDE_BYTES, (at + (group + 1) * length) * WIDE_BYTES);
+  batch.rowGroups.forEach(({ slice, block }, group) => {
+    const { blocks, early } = tallies[slice];
+    const last = blocks.at(-1);
+    if (last?.block === block) addWide(last.sums, sumsAt(0, group, rowLength));
+    else blocks.push({ block, sums: sumsAt(0, group, rowLength).slice() });
+    addWide(early, sumsAt(batch.places.earlyAt, group, rowLength));
+  });
+  batch.momentGroups.forEach(({ slice }, group) => {
+    addWide(tallies[slice].moments, sumsAt(batch.places.momentsAt, group, momentsLength));
+  });
+}
+
+/** One tally for each slice of the batch. None refers to `buffer`. */
+export function readTallies(batch: Batch, buffer: ArrayBuffer): Tally[] {
+  const { ensemble, layout, plan } = batch.model;
+  const tallies = batch.slices.map((slice) => ({
+    ...emptyTally(ensemble),
+    slices: [{ ...slice }],
+  }));
+  readSums(batch, new Uint8Array(buffer), tallies);
+  let offset = batch.bytes.sums;
+  for (const { slices, blocks, early, pool } of tallies) {
+    if (plan.counts.kind === "cells") {
+      for (const row of [early, ...blocks.map(({ sums }) => sums)]) inferOverflow(batch.model, row);
+    }
+    for (let i = 0; i < pooled(ensemble, slices[0]); i++) {
+      const sites = new Uint16Array(buffer, offset, 4 * layout.particles);
+      const coordinates = bytesOf(sites.filter((_, at) => at % 4 < 3));
+      pool.push({ system: slices[0].first + i, coordinates });
+      offset += sites.byteLength;
+    }
+  }
+  return tallies;
+}

@@ -1,0 +1,102 @@
+// The life of a batch as a list of kernels: the twin of `System.run` in the reference engine.
+import type { Batch } from "./batch.js";
+import { FLAT_LANES, type KernelName } from "./pipelines.js";
+
+/** One kernel over the whole batch. The pacer may cut it between any two turns or workgroups. */
+export interface Stage {
+  kernel: KernelName;
+  workgroups: number;
+  lanes: number;
+  turns: number;
+  /** An estimate of the loop turns of one lane in one turn. */
+  loops: number;
+  equilibrating: boolean;
+  /** For `struct Dispatch`. */
+  sweep: number;
+  grid: number;
+  flag: number;
+}
+
+/** Keeps a stage's turns within 32 bits. */
+const MOST_SWEEPS = 4096;
+/** What the runs of slots around a site cost, even if they are empty. */
+const RUN_LOOPS = 36;
+
+function stage(
+  kernel: KernelName,
+  workgroups: number,
+  loops: number,
+  more?: Partial<Stage>,
+): Stage {
+  const plain = { lanes: FLAT_LANES, turns: 1, equilibrating: false, sweep: 0, grid: 1, flag: 0 };
+  return { kernel, workgroups, loops, ...plain, ...more };
+}
+
+function sorting(batch: Batch, more: Partial<Stage>): Stage {
+  const { layout, plan, cells } = batch.model;
+  const { lanes } = plan.moves;
+  const loops = (8 * layout.particles + 2 * cells) / lanes + lanes;
+  return stage("sortParticles", batch.systems, loops, { lanes, ...more });
+}
+
+function* sweeping(batch: Batch, first: number, count: number): Generator<Stage> {
+  const { ensemble, layout, plan } = batch.model;
+  const { kind, lanes, grid, neighbours } = plan.moves;
+  const cells = kind === "cells";
+  const moveLoops = (cells ? 2 * (neighbours + RUN_LOOPS) : neighbours) + lanes;
+  const swapLoops =
+    Math.min(ensemble.swaps, lanes) * (neighbours / lanes + (cells ? RUN_LOOPS : 8));
+  const sweepTurns = Math.ceil(layout.particles / lanes) + Math.ceil(ensemble.swaps / lanes);
+  // Cells are sorted anew for each sweep.
+  const stride = cells ? 1 : MOST_SWEEPS;
+  for (let sweep = first; sweep < first + count; sweep += stride) {
+    const when = { sweep, grid, equilibrating: sweep < ensemble.equilibrationSweeps };
+    if (cells) yield sorting(batch, { ...when, flag: 1 });
+    const turns = Math.min(stride, first + count - sweep) * sweepTurns;
+    const loops = Math.max(moveLoops, swapLoops);
+    yield stage("sweepSystems", batch.systems, loops, { ...when, lanes, turns });
+  }
+}
+
+function* counting(batch: Batch): Generator<Stage> {
+  const { layout, plan } = batch.model;
+  const { kind, lanes, grid, neighbours } = plan.counts;
+  if (kind === "cells") yield sorting(batch, { grid });
+  const turns = Math.ceil(layout.particles / lanes);
+  yield stage("countPairs", batch.systems, 2 * neighbours + RUN_LOOPS, { lanes, grid, turns });
+}
+
+/** A kernel with one invocation for each of `length` values of each of `owners`. */
+function flat(kernel: KernelName, owners: number, length: number, loops: number, flag = 0): Stage {
+  return stage(kernel, Math.ceil((owners * length) / FLAT_LANES), loops, { flag });
+}
+
+function* measuringStructure(batch: Batch): Generator<Stage> {
+  const { systems, momentGroups } = batch;
+  const { layout, tables } = batch.model;
+  const tiles = Math.ceil(tables.vectors / FLAT_LANES);
+  yield stage("sumShells", systems * tiles, layout.particles + FLAT_LANES * layout.pairs);
+  yield flat("gatherCovariates", systems, layout.covariates + 1, layout.bins);
+  const loops = Math.ceil(systems / momentGroups.length) + 10;
+  yield flat("addMoments", momentGroups.length, layout.momentsLength, loops);
+}
+
+export function* stagesOf(batch: Batch): Generator<Stage> {
+  const { systems, rowGroups } = batch;
+  const { ensemble, layout } = batch.model;
+  const { equilibrationSweeps, frames, frameGap, structureGap } = ensemble;
+  const addRows = (early: boolean): Stage =>
+    flat("addRows", rowGroups.length, layout.rowLength, systems / rowGroups.length, Number(early));
+  const eachParticle = Math.ceil(layout.particles / FLAT_LANES);
+
+  yield* sweeping(batch, 0, equilibrationSweeps);
+  yield stage("keepOrigin", systems, eachParticle);
+  for (let frame = 0; frame < frames; frame++) {
+    yield* sweeping(batch, equilibrationSweeps + frame * frameGap, frameGap);
+    yield* counting(batch);
+    if ((frame + 1) % structureGap === 0) yield* measuringStructure(batch);
+    yield addRows(frame < frames >> 1);
+  }
+  yield stage("sumDisplacements", systems, eachParticle + FLAT_LANES);
+  yield addRows(false);
+}
