@@ -1,0 +1,105 @@
+// What the tests need beside Node, how to tell that it is there, and its Debian packages.
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+/** Debian keeps nats-server in sbin, which is not on an ordinary user's path. */
+export const searchPath = [process.env.PATH, "/usr/sbin"].join(delimiter);
+
+function output(command, ...words) {
+  const env = { ...process.env, PATH: searchPath, LC_ALL: "C" };
+  return spawnSync(command, words, { encoding: "utf8", env }).stdout ?? "";
+}
+
+function onPath(command) {
+  return searchPath.split(delimiter).some((folder) => existsSync(join(folder, command)));
+}
+
+function hasLibraries(...names) {
+  const known = output("ldconfig", "-p");
+  return names.every((name) => known.includes(name));
+}
+
+/** The Vulkan manifest of the SwiftShader that comes with Chromium or Chrome. */
+export function swiftShaderManifest() {
+  return ["/usr/lib/chromium", "/usr/lib64/chromium-browser", "/opt/google/chrome"]
+    .map((folder) => join(folder, "vk_swiftshader_icd.json"))
+    .find((path) => existsSync(path));
+}
+
+/** Debian 12's is 1.20, whose Kustomize is too old, and no package may replace a user's own. */
+function kubectlPackages() {
+  const minor = output("apt-cache", "policy", "kubernetes-client").match(
+    /Candidate: 1\.(\d+)/,
+  )?.[1];
+  return !onPath("kubectl") && Number(minor) >= 27 ? ["kubernetes-client"] : [];
+}
+
+export const NEEDS = {
+  swiftShader: {
+    tests: "the GPU tests on SwiftShader",
+    packages: () => ["chromium-common", "libvulkan1"],
+    met: () => swiftShaderManifest() !== undefined && hasLibraries("libvulkan.so.1"),
+  },
+  llvmpipe: {
+    tests: "the GPU tests on a second shader compiler, llvmpipe",
+    packages: () => ["libegl1", "libegl-mesa0", "libgles2", "libgl1-mesa-dri"],
+    met: () =>
+      hasLibraries("libEGL.so.1", "libEGL_mesa.so", "libGLESv2.so") &&
+      ["x86_64-linux-gnu", "aarch64-linux-gnu", "../lib64"].some((folder) =>
+        existsSync(join("/usr/lib", folder, "dri/swrast_dri.so")),
+      ),
+  },
+  nats: {
+    tests: "the cluster tests",
+    packages: () => ["nats-server"],
+    met: () => onPath("nats-server"),
+  },
+  chromium: {
+    tests: "the tests of the report in a browser",
+    packages: () => ["chromium"],
+    met: () => onPath("chromium"),
+  },
+  lammps: {
+    tests: "the tests against LAMMPS",
+    packages: () => ["lammps"],
+    met: () => onPath("lmp"),
+  },
+  openssl: {
+    tests: "the tests of TLS",
+    packages: () => ["openssl"],
+    met: () => onPath("openssl"),
+  },
+  kubectl: {
+    tests: "the tests of the Kubernetes manifests",
+    packages: kubectlPackages,
+    otherwise: "put kubectl 1.27 or later on the PATH",
+    met: () =>
+      /"kustomizeVersion": "v([5-9]|\d\d)/.test(output("kubectl", "version", "--client", "-ojson")),
+  },
+};
+
+export function remedyFor({ packages, otherwise }) {
+  const names = packages();
+  return names.length > 0 ? `on Debian, sudo apt-get install ${names.join(" ")}` : otherwise;
+}
+
+function aptGet(...words) {
+  const command = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", ...words];
+  // sudo may ask for a password only where someone can type it.
+  if (process.getuid() !== 0) command.unshift("sudo", ...(process.stdin.isTTY ? [] : ["-n"]));
+  return spawnSync(command[0], command.slice(1), { stdio: ["inherit", 2, 2] }).status === 0;
+}
+
+/** Installs what is missing, where that is possible. Returns the needs that are still not met. */
+export function meetNeeds() {
+  const unmet = () => Object.values(NEEDS).filter(({ met }) => !met());
+  const wanted = unmet();
+  const packages = () => wanted.flatMap((need) => need.packages());
+  if (!onPath("apt-get") || packages().length === 0) return wanted;
+  console.error(`Installing what the tests need: ${packages().join(" ")}`);
+  // One broken source fails the update, yet the others may hold all that is wanted.
+  aptGet("update");
+  aptGet("install", "--yes", "--no-install-recommends", ...packages());
+  return unmet();
+}
