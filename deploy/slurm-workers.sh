@@ -22,11 +22,10 @@ export IOZI_NATS_CA=$secrets/ca.crt IOZI_NATS_TOKEN_FILE=$secrets/nats.token
 
 start_worker() {
   # Vulkan ignores CUDA_VISIBLE_DEVICES. Where Slurm's cgroups do not hide the other GPUs, choose
-  # this task's by its PCI address: 00000000:3B:00.0 becomes pci-0000_3b_00_0.
-  local address
-  if address=$(nvidia-smi --id="${CUDA_VISIBLE_DEVICES:-}" --query-gpu=pci.bus_id --format=csv,noheader 2>/dev/null); then
-    DRI_PRIME="pci-$(tr 'A-F:.' 'a-f__' <<<"${address: -12}")!"
-    export DRI_PRIME
+  # this task's by its PCI address.
+  if (($(nvidia-smi --list-gpus | wc -l) > 1)); then
+    IOZI_GPU=$(nvidia-smi --id="$CUDA_VISIBLE_DEVICES" --query-gpu=pci.bus_id --format=csv,noheader) || exit
+    export IOZI_GPU
   fi
   exec iozi worker --backend gpu --require-hardware --drain 60 \
     --name "$SLURMD_NODENAME-$SLURM_JOB_ID-$SLURM_PROCID"

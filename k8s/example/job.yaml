@@ -24,7 +24,13 @@ spec:
       containers:
         - name: invert
           image: iozi
-          args: [invert, /opt/iozi/examples/lj/job.yaml, --out, /data/lj]
+          args:
+            - invert
+            - --g=/opt/iozi/examples/lj-1.5/g.dat
+            - --s=/opt/iozi/examples/lj-1.5/S.dat
+            - --density=0.8
+            - --cutoff=2.5
+            - --out=/data/lj
           envFrom:
             - configMapRef: { name: telemetry }
           env:

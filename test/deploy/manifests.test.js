@@ -5,11 +5,13 @@ import {
   kustomizations,
   makeSecrets,
   render,
-  testWithKubectl as test,
   workloads,
 } from "../support/kustomize.js";
+import { testNeeding } from "../support/needs.js";
 import { crossReferenceFaults, routeFaults } from "./cross-references.js";
 import { schemaFaults } from "./schemas.js";
+
+const test = testNeeding("kubectl");
 
 const rendered = new Map();
 function objectsOf(folder) {

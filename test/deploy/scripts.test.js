@@ -3,10 +3,10 @@ import { X509Certificate } from "node:crypto";
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
-import test from "ava";
-
 import { makeSecrets, root, scratchFolder } from "../support/kustomize.js";
+import { testNeeding } from "../support/needs.js";
 
+const test = testNeeding("openssl");
 const script = (name, words, env) =>
   spawnSync(join(root, "deploy", name), words, { encoding: "utf8", env });
 
@@ -37,8 +37,8 @@ test("the Slurm script starts a worker on each task's own GPU", (t) => {
   const standIns = {
     srun: `while [[ $1 == --* ]]; do shift; done
       for task in 0 1; do SLURM_PROCID=$task CUDA_VISIBLE_DEVICES=$task "$@"; done`,
-    "nvidia-smi": `echo "00000000:3B:0\${1#--id=}.0"`,
-    iozi: `echo "$DRI_PRIME $IOZI_TOKEN_FILE $*"`,
+    "nvidia-smi": `[[ $1 == --list-gpus ]] && seq "$SEEN" || echo "00000000:3B:0\${1#--id=}.0"`,
+    iozi: `echo "$IOZI_GPU $IOZI_TOKEN_FILE $*"`,
   };
   for (const [name, text] of Object.entries(standIns)) {
     writeFileSync(join(bin, name), `#!/bin/bash\n${text}\n`, { mode: 0o755 });
@@ -46,9 +46,8 @@ test("the Slurm script starts a worker on each task's own GPU", (t) => {
   const slurm = { PATH: `${bin}:${process.env.PATH}`, SLURMD_NODENAME: "n1", SLURM_JOB_ID: "7" };
   const env = { ...slurm, IOZI_COORDINATOR: "login1:7400", IOZI_NATS: "tls://login1:4222" };
   const rest = "my secrets/worker.token worker --backend gpu --require-hardware --drain 60 --name";
-  t.is(
-    script("slurm-workers.sh", ["my secrets"], env).stdout,
-    `pci-0000_3b_00_0! ${rest} n1-7-0\npci-0000_3b_01_0! ${rest} n1-7-1\n`,
-  );
+  const started = (SEEN) => script("slurm-workers.sh", ["my secrets"], { ...env, SEEN }).stdout;
+  t.is(started("4"), `00000000:3B:00.0 ${rest} n1-7-0\n00000000:3B:01.0 ${rest} n1-7-1\n`);
+  t.is(started("1"), ` ${rest} n1-7-0\n ${rest} n1-7-1\n`, "a task that sees one GPU takes it");
   t.regex(script("slurm-workers.sh", ["secrets"], slurm).stderr, /IOZI_COORDINATOR/);
 });

@@ -1,21 +1,11 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 
-import ava from "ava";
 import { parse, parseAllDocuments } from "yaml";
 
 export const root = join(import.meta.dirname, "../..");
-
-const version = spawnSync("kubectl", ["version", "--client", "-o", "json"], { encoding: "utf8" });
-const hasKustomize = /"kustomizeVersion": "v([5-9]|\d\d)/.test(version.stdout ?? "");
-
-/** Debian 12 has no kubectl that is new enough. Outside CI, these tests then show as skipped. */
-export const testWithKubectl =
-  hasKustomize || process.env.CI
-    ? ava.serial
-    : (title, body) => ava.skip(`${title} (needs kubectl 1.27 or later)`, body);
 
 export function render(folder) {
   const text = execFileSync("kubectl", ["kustomize", folder], { cwd: root, encoding: "utf8" });
