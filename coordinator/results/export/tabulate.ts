@@ -3,9 +3,9 @@ import type { RadialFunction } from "../../potential/evaluate.js";
 
 /** Above this many kT a wall goes on along its tangent, so that single precision holds r = 0. */
 const WALL_TOP = 1e6;
-/** Rounding the corner at the cutoff changes u by at most this many kT, over at most 1% of it. */
+/** Rounding the corner at the cutoff changes u by this many kT at most, if rows can resolve it. */
 const ROUNDING_ERROR = 2e-4;
-/** The error of linear interpolation, in kT and weighted by exp(−u), at which rows are enough. */
+/** The error of linear interpolation, in kT and where pairs are common, at which rows are enough. */
 const INTERPOLATION_ERROR = 1e-3;
 const FEWEST_INTERVALS = 2_000;
 const MOST_INTERVALS = 16_000;
@@ -41,7 +41,8 @@ function withRoundedCutoff(u: RadialFunction, cutoff: number): RadialFunction {
   const change = (width: number): number =>
     Math.max(...[0.2, 1 / 3, 0.5, 0.75].map((t) => Math.abs(u(cutoff - t * width)) * (1 - t) ** 2));
   let width = cutoff / 100;
-  while (change(width) > 0.95 * ROUNDING_ERROR && width > cutoff * 1e-9) width *= 0.8;
+  const fewRows = (4 * cutoff) / MOST_INTERVALS;
+  while (change(width) > 0.95 * ROUNDING_ERROR && width > fewRows) width *= 0.8;
   return (r) => {
     const t = (cutoff - r) / width;
     return t < 1 ? u(r) * Math.max(0, t) * (2 - t) : u(r);
@@ -53,12 +54,16 @@ export function forDynamics(u: RadialFunction, cutoff: number): RadialFunction {
   return withRoundedCutoff(withTangentWall(u, cutoff), cutoff);
 }
 
+/** Every other distance of `r` is a row; those between test the straight line from row to row. */
 function interpolatesWell(u: RadialFunction, r: readonly number[]): boolean {
-  // The first interval holds next to no pairs, however wide it is.
-  for (let i = 2; i < r.length; i++) {
-    const middle = u((r[i - 1] + r[i]) / 2);
-    const error = Math.abs((u(r[i - 1]) + u(r[i])) / 2 - middle);
-    if (error * Math.exp(-Math.max(0, middle)) > INTERPOLATION_ERROR) return false;
+  const cutoff = r[r.length - 1];
+  for (let i = 1; i < r.length; i += 2) {
+    const [inner, outer] = [u(r[i - 1]), u(r[i + 1])];
+    const error = Math.abs((inner + outer) / 2 - u(r[i]));
+    // Few pairs are high on a wall, or in the small volume at the heart of a soft core.
+    const weight =
+      Math.exp(-Math.max(0, Math.min(inner, outer))) * Math.min(1, (5 * r[i]) / cutoff) ** 2;
+    if (error * weight > INTERPOLATION_ERROR) return false;
   }
   return true;
 }
@@ -66,7 +71,7 @@ function interpolatesWell(u: RadialFunction, r: readonly number[]): boolean {
 /** A short table stays in the engine's cache; a steep wall or a step needs a long one. */
 export function intervalsFor(potentials: RadialFunction[], grid: Grid, cutoff: number): number {
   for (let intervals = FEWEST_INTERVALS; intervals < MOST_INTERVALS; intervals *= 2) {
-    const r = grid(cutoff, intervals);
+    const r = grid(cutoff, 2 * intervals);
     if (potentials.every((u) => interpolatesWell(u, r))) return intervals;
   }
   return MOST_INTERVALS;
@@ -92,13 +97,13 @@ export function tabulate(u: RadialFunction, r: number[], kT: number): Rows {
 
 /**
  * The time step, in units of √(m/kT), that resolves the stiffest place within thermal reach: a step
- * changes u by about kT at most, and turns the phase of a pair's vibration by half a radian.
+ * changes u by about kT at most, and turns the phase of a pair's vibration by a quarter radian.
  */
 export function resolvingStep({ r, energy, force }: Rows, kT: number): number {
   let step = r[r.length - 1] / 100;
   for (let i = r.length - 2; i > 1 && energy[i + 1] < THERMAL_REACH * kT; i--) {
     const stiffness = Math.abs(force[i + 1] - force[i]) / (r[i + 1] - r[i]) / kT;
-    step = Math.min(step, kT / Math.abs(force[i]), 0.5 / Math.sqrt(2 * stiffness));
+    step = Math.min(step, kT / Math.abs(force[i]), 0.25 / Math.sqrt(2 * stiffness));
   }
   return step;
 }

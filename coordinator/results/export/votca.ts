@@ -14,7 +14,8 @@ export const votca: Format = {
         text: linesOf([
           `# ${pair.label}, written by iozi. ${scale.statement}`,
           ...pair.r.map(
-            (r, i) => `${tidy(r)} ${pair.energy[i]} ${r < pair.extrapolatedBelow ? "o" : "i"}`,
+            (r, i) =>
+              `${tidy(r)} ${pair.energy[i]} ${tidy(r) < pair.extrapolatedBelow ? "o" : "i"}`,
           ),
         ]),
       })),

@@ -5,7 +5,7 @@ import { Markup, markup } from "../markup.js";
 
 const WIDTH = 520;
 const FONT_SIZE = 14;
-const MARGIN = { left: 70, right: 14, top: 8, bottom: 46 };
+const MARGIN = { left: 80, right: 14, top: 8, bottom: 46 };
 const LEGEND_ROW = 22;
 export const INK = "#1f2430";
 export const GREY = "#6b7280";

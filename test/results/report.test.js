@@ -1,0 +1,159 @@
+/* global document, DOMParser */
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import test from "ava";
+import { chromium } from "playwright-core";
+import { reportFiles } from "../../dist/coordinator/results/report/page.js";
+import { writeReport } from "../../dist/coordinator/results/write-results.js";
+import { testNeeding } from "../support/needs.js";
+import { inversion, splineOf } from "../support/outcomes.js";
+import { iozi, scratch, storedRun } from "./stored-run.js";
+
+const browserTest = testNeeding("chromium");
+let browser;
+
+test.after.always(() => browser?.close());
+
+/** Opens the report with no network, and fails the test if the page asks for or complains of anything. */
+async function opened(t, run, width = 1280) {
+  browser ??= await chromium.launch({
+    executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
+  });
+  const dir = await storedRun(t, run);
+  const url = pathToFileURL(await writeReport(dir)).href;
+  const page = await browser.newPage({ offline: true, viewport: { width, height: 800 } });
+  t.teardown(() => page.close());
+  const complaints = [];
+  page.on("console", (message) => complaints.push(message.text()));
+  page.on("pageerror", (error) => complaints.push(error.message));
+  page.on("request", (request) => request.url() === url || complaints.push(request.url()));
+  await page.goto(url, { timeout: 120_000 });
+  t.deepEqual(complaints, []);
+  const texts = (selector) => page.locator(selector).allTextContents();
+  return { dir, page, texts };
+}
+
+const WARNING = { code: "cutoff-too-short", warning: true, message: "Raise --cutoff." };
+
+browserTest(
+  "the report opens offline, with the verdict and warnings first and every plot labelled",
+  async (t) => {
+    const { texts } = await opened(t, inversion({ outcome: { diagnostics: [WARNING] } }));
+    const [verdict, warning] = await texts("header .finding");
+    t.is(verdict, "Finished, with warnings. Converged after 8 iterations.");
+    t.regex(warning, /^Warning: Raise --cutoff/);
+    t.deepEqual(await texts("svg > title"), [
+      "Pair potential",
+      "Radial distribution function",
+      "Structure factor",
+      "Convergence",
+      "Pressure",
+    ]);
+    t.deepEqual(await texts('[aria-label="x-axis label"]'), [
+      "distance r",
+      "distance r",
+      "wave number q",
+      "iteration",
+      "iteration",
+    ]);
+    t.deepEqual(await texts('[aria-label="y-axis label"]'), [
+      "u(r) / kT",
+      "error / kT",
+      "g(r)",
+      "residual",
+      "S(q)",
+      "residual",
+      "energy / kT",
+      "misfit of g",
+      "βp / n",
+    ]);
+    t.deepEqual(await texts("pre"), ["iozi invert --g 'my g.dat' --density 0.8 --out DIR"]);
+  },
+);
+
+browserTest(
+  "a mixture of four species at two states shows each state's fit, and fits a narrow screen",
+  async (t) => {
+    const run = inversion({
+      species: ["A", "B", "C", "D"],
+      states: ["dense", "thin"],
+      dimension: 2,
+    });
+    const { page, texts } = await opened(t, run, 360);
+    t.is(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+    t.regex((await texts("header p"))[0], /two dimensions, at 2 state points/);
+    const labels = await texts("section:has(h2:text('thin')) svg text");
+    t.is(labels.filter((label) => /^[A-D]-[A-D]$/.test(label)).length, 2 * 10);
+  },
+);
+
+browserTest("names and messages stay text, in the page and in each SVG", async (t) => {
+  const text = `</title></svg><script>alert("x")</script><img src='y'> &amp; ]]>`;
+  const run = inversion({
+    species: ["<b>", "&"],
+    states: [text, "bell\u0007"],
+    outcome: { verdict: text, diagnostics: [{ ...WARNING, code: text, message: text }] },
+  });
+  Object.assign(run.job, { command: [text], readings: [text] });
+  const { dir, page, texts } = await opened(t, run);
+  t.is(await page.locator("script, img").count(), 0);
+  t.deepEqual(await texts("li"), [text]);
+  t.true((await texts("svg text")).includes("<b>-&"));
+  const plots = readdirSync(dir).filter((name) => name.endsWith(".svg"));
+  t.is(plots.length, 7);
+  for (const name of plots) {
+    const strays = await page.evaluate(
+      (svg) =>
+        new DOMParser()
+          .parseFromString(svg, "image/svg+xml")
+          .querySelectorAll("parsererror, script, img").length,
+      readFileSync(join(dir, name), "utf8"),
+    );
+    t.is(strays, 0, name);
+  }
+});
+
+browserTest("before the first iteration ends the report shows the targets", async (t) => {
+  const { texts } = await opened(t, { job: inversion().job });
+  t.deepEqual(await texts("#verdict"), ["Not finished. No iteration has ended yet."]);
+  t.deepEqual(await texts("svg > title"), ["Radial distribution function", "Structure factor"]);
+});
+
+browserTest(
+  "a run that gave up, with a flat potential and figures that are zero or not finite, still draws",
+  async (t) => {
+    const iterations = [
+      { iteration: 1, residual: Infinity, noise: NaN, pressures: [{ value: NaN }] },
+    ];
+    const run = inversion({
+      potentials: [splineOf(() => 0, 0)],
+      outcome: { converged: false, gaveUp: true, verdict: "It froze.", iterations },
+    });
+    const { page, texts } = await opened(t, run);
+    t.deepEqual(await texts("#verdict.bad"), ["Not converged. It froze."]);
+    t.notRegex(await page.content(), /NaN|Infinity|undefined/);
+  },
+);
+
+test("the size of the report does not grow with the bins, and an outlier survives thinning", (t) => {
+  const size = (bins) => reportFiles(...Object.values(inversion({ bins }))).at(-1).text.length;
+  t.true(size(4096) < 1.1 * size(400));
+  const { job, outcome } = inversion({ bins: 4096 });
+  const { g, targetG } = outcome.states[0].fits[0];
+  g.y[2001] = targetG.y[2001] = 9;
+  const svg = reportFiles(job, outcome).find(({ name }) => name === "g.svg").text;
+  const path = /aria-label="line".*? d="([^"]+)"/s.exec(svg)[1];
+  t.true(Math.min(...path.match(/(?<=,)[\d.]+/g).map(Number)) < 25);
+});
+
+test("the command reports on a run that another process holds, and refuses a folder with none", async (t) => {
+  const dir = await storedRun(t, inversion({ outcome: { finished: false } }));
+  const { status, stdout } = iozi(dir, "report", dir);
+  t.is(status, 0);
+  t.regex(readFileSync(stdout.trim(), "utf8"), /Not finished/);
+  const refusal = iozi(dir, "report", scratch(t));
+  t.is(refusal.status, 2);
+  t.regex(refusal.stderr, /no run in this folder/);
+});
