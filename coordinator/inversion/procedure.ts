@@ -1,11 +1,11 @@
 import { type Job, JobKind } from "../../shared/generated/iozi/v1/job.js";
 import type { Procedure } from "../procedure.js";
 import { simulation } from "../simulation/simulation.js";
+import { Inversion } from "./inversion.js";
 
 export type { Advance, Procedure } from "../procedure.js";
 
 /** Throws an `input` error, before any simulation, for a job that cannot be run. */
 export function procedureFor(job: Job): Procedure {
-  if (job.kind === JobKind.SIMULATE) return simulation(job);
-  throw new Error(`job kind ${job.kind} is not built`);
+  return job.kind === JobKind.SIMULATE ? simulation(job) : new Inversion(job);
 }

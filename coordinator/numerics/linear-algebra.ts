@@ -1,4 +1,4 @@
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
+import { CholeskyDecomposition, EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { IoziError } from "../../shared/errors.js";
 import { dot, tabulate, type Values } from "./arrays.js";
 
@@ -66,4 +66,11 @@ export function inverseOf(symmetric: Rows): Rows {
     return scale.map((left, i) => scale.map((right, j) => inverse.get(i, j) * left * right));
   }
   throw new IoziError("internal", "a matrix of the inversion is not finite");
+}
+
+/** Vectors the sum of whose outer products is this covariance. */
+export function squareRoot(covariance: Rows): Rows {
+  if (covariance.length === 0) return [];
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(new Matrix(covariance), { assumeSymmetric: true });
+  return realEigenvalues.map((value, k) => eigenvectorMatrix.getColumn(k).map((part) => part * Math.sqrt(Math.max(value, 0))));
 }

@@ -1,0 +1,53 @@
+// A target S(q) at the wave numbers that our box allows.
+import type { Curve } from "../../../shared/generated/iozi/v1/job.js";
+import type { Box } from "../../ensemble/box.js";
+import { SHELL_WIDTH, type WaveShell, waveShells } from "../../ensemble/wave-vectors.js";
+import { clamp, sumOver } from "../../numerics/arrays.js";
+import { applyStencils, evenRegression } from "../../numerics/regression.js";
+
+export interface BinnedS {
+  s: number[];
+  /** The file's, or a guess. */
+  variance: number[];
+  noiseKnown: boolean;
+}
+
+/** In y. Past this, the update's weight on S, 1 − 1/S², is a few percent even for hard spheres. */
+const HIGHEST = 24;
+/** The long waves that check the normalisation of g end at this y, or after this many shells. */
+const LONG_WAVES = 3.2;
+const MOST_LONG_SHELLS = 8;
+
+/** Whether a wave number lies within the data, give or take half a row. */
+export function covers({ x }: Curve, q: number): boolean {
+  return q >= x[0] - (x[1] - x[0]) / 2 && q <= x[x.length - 1];
+}
+
+export function binnedS(curve: Curve, q: readonly number[], spacing: number): BinnedS {
+  // As wide as a shell, where the data are dense; where they are our own shells, it returns them.
+  const stencils = evenRegression(curve.x, q, SHELL_WIDTH / Math.sqrt(12) / spacing);
+  const s = applyStencils(stencils, curve.y);
+  const noiseKnown = curve.error.some((error) => error > 0);
+  const variance = stencils.map(({ indices, weights }, shell) =>
+    noiseKnown ? sumOver(indices.length, (i) => (weights[i] * curve.error[indices[i]]) ** 2) : (0.02 * s[shell]) ** 2 + 0.001 ** 2,
+  );
+  return { s, variance, noiseKnown };
+}
+
+export function longShellsOf(shells: readonly WaveShell[], spacing: number): number {
+  return clamp(shells.filter(({ q }) => q * spacing < LONG_WAVES).length, 1, Math.min(MOST_LONG_SHELLS, shells.length));
+}
+
+/**
+ * The shells to simulate: all that the closure needs, or else only the long waves. `size` is that
+ * of the particles, which sets the scale of S in a dilute fluid.
+ */
+export function shellsFor(box: Box, curves: readonly Curve[], size: number, forClosure: boolean): WaveShell[] {
+  const stretch = clamp((0.9 * box.spacing) / size, 1, 2);
+  const lowest = Math.max(0, ...curves.map(({ x }) => x[0] * box.spacing));
+  const highest = forClosure ? HIGHEST * stretch : lowest + LONG_WAVES;
+  const all = waveShells(box, Math.min(highest, HIGHEST * stretch), (y) => (y < 4.5 ? 24 : y < 9 ? 16 : y < 16 ? 4 : 2));
+  const covered = all.filter(({ q }) => curves.every((curve) => covers(curve, q)));
+  const shells = covered.length > 0 ? covered : all;
+  return forClosure ? shells : shells.slice(0, longShellsOf(shells, box.spacing));
+}

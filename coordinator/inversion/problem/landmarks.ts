@@ -1,0 +1,50 @@
+// Where a target g(r) has its wall, its rise and its first peak.
+import { centresOf } from "../../ensemble/state-outcome.js";
+import { largest, sumOver } from "../../numerics/arrays.js";
+import { type BinnedG, EMPTY } from "./binned-g.js";
+
+export interface Landmarks {
+  /** The inner edge of the range that is fitted; 0 for a soft core. */
+  foot: number;
+  /** The first bin of that range. */
+  footBin: number;
+  /** Over what depth g would have to fall by e, inside the foot, to hold the pairs found there. */
+  wallDepth: number;
+  /** Where g passes one half: the size of the particles. */
+  rise: number;
+  peak: number;
+  /** g jumps from zero to part of the way up a smooth wall, as when an experiment's g is cut. */
+  isCut: boolean;
+}
+
+/** In mean spacings. Bins further in are empty because they are small, not because of a wall. */
+const SOFT_CORE = 0.25;
+
+export function landmarksOf({ edges, g, variance }: BinnedG, spacing: number): Landmarks {
+  const centres = centresOf(edges);
+  const sure = g.map((value, bin) => value - 3 * Math.sqrt(variance[bin]));
+  const top = largest(sure);
+  const level = Math.min(0.5, top / 2);
+  const riseBin = Math.max(0, sure.findIndex((value) => value >= level));
+  // The first peak is the first maximum that g then falls well away from.
+  let peakBin = riseBin;
+  for (let bin = riseBin; bin < g.length && centres[bin] < 2 * Math.max(centres[riseBin], spacing / 2); bin++) {
+    if (sure[bin] > sure[peakBin]) peakBin = bin;
+    else if (sure[peakBin] > 1 && g[bin] + 3 * Math.sqrt(variance[bin]) < 0.7 * sure[peakBin]) break;
+  }
+  const occupied = Math.max(0, g.findIndex((value) => value > EMPTY));
+  const isSoft = edges[occupied] < SOFT_CORE * Math.min(spacing, centres[peakBin]);
+  const footBin = isSoft ? 0 : occupied;
+  const width = edges[footBin + 1] - edges[footBin];
+  const inside = sumOver(footBin, (bin) => g[bin] * (edges[bin + 1] - edges[bin]));
+  const [g1, g2, g3] = g.slice(footBin, footBin + 3);
+  return {
+    foot: edges[footBin],
+    footBin,
+    wallDepth: Math.max(inside, (EMPTY / 2) * width) / Math.max(g1, EMPTY),
+    rise: centres[riseBin],
+    peak: centres[peakBin],
+    // ln g is nearly a parabola on a wall, which says what the bin further in should hold.
+    isCut: footBin > 0 && inside === 0 && g1 < g2 && g2 < g3 && g2 < g[peakBin] / 2 && (g1 / g2) ** 3 * g3 > 0.03,
+  };
+}

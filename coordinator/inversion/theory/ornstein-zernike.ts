@@ -1,0 +1,65 @@
+// The Ornstein–Zernike equation for any number of species. With S the matrix of Ashcroft–Langreth
+// structure factors, √(x_a x_b) γ̃_ab = (S + S⁻¹ − 2)_ab in reduced units: (S − 1)²/S for one species.
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { pairIndex, pairsOf } from "../../../shared/pairs.js";
+import { SHELL_WIDTH } from "../../ensemble/wave-vectors.js";
+import { firstNotBelow, sumOver, tabulate, type Values } from "../../numerics/arrays.js";
+import { LOG_GRID, offGrid, radialTransform } from "../../numerics/fftlog.js";
+import type { Rows } from "../../numerics/linear-algebra.js";
+import { applyStencils, evenRegression } from "../../numerics/regression.js";
+
+/** f(S) at one wave number, taken on the eigenvalues. Matrices are given by their pairs. */
+export function onEigenvalues(s: Values, species: number, f: (eigenvalue: number) => number): number[] {
+  if (species === 1) return [f(s[0])];
+  const matrix = Array.from({ length: species }, (_, a) => tabulate(species, (b) => s[pairIndex(a, b, species)]));
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(new Matrix(matrix), { assumeSymmetric: true });
+  const values = realEigenvalues.map(f);
+  return pairsOf(species).map(({ a, b }) => sumOver(species, (k) => eigenvectorMatrix.get(a, k) * values[k] * eigenvectorMatrix.get(b, k)));
+}
+
+/** S + S⁻¹ − 2. Noise can push an eigenvalue to zero, so none counts as less than `floor`. */
+export function indirectSpectrum(s: Values, species: number, floor: number): number[] {
+  return onEigenvalues(s, species, (eigenvalue) => (Math.max(eigenvalue, floor) - 1) ** 2 / Math.max(eigenvalue, floor));
+}
+
+/** Its derivative, δS − S⁻¹ δS S⁻¹, as [pair of the spectrum][pair of S]. */
+export function spectrumJacobian(s: Values, species: number, floor: number): Rows {
+  const inverse = onEigenvalues(s, species, (eigenvalue) => 1 / Math.max(eigenvalue, floor));
+  const at = (a: number, b: number): number => inverse[pairIndex(a, b, species)];
+  const pairs = pairsOf(species);
+  return pairs.map(({ a, b }, row) =>
+    pairs.map(({ a: c, b: d }, column) => Number(row === column) - at(a, c) * at(d, b) - (c === d ? 0 : at(a, d) * at(c, b))),
+  );
+}
+
+/** The last share of the range of y fades out, so that its end does not ring in x. */
+const FADE = 0.25;
+
+/**
+ * The inverse Fourier transform from values at the wave numbers `y` to the distances `x`: regression
+ * onto the logarithmic grid, then FFTLog. Target and simulation go through the same one.
+ */
+export function inverseTransform(y: readonly number[], x: readonly number[], dimension: number): (spectrum: Values) => number[] {
+  const transform = radialTransform(dimension);
+  const highest = y[y.length - 1];
+  // Below `flat` an even function no longer changes, so one stencil serves.
+  const [flat, end] = [firstNotBelow(LOG_GRID, 0.02), firstNotBelow(LOG_GRID, highest)];
+  const stencils = evenRegression(y, LOG_GRID.slice(flat, end), SHELL_WIDTH);
+  const window = LOG_GRID.map((at) => Math.sin((Math.PI / 2) * Math.min(1, (1 - at / highest) / FADE)) ** 2);
+  return (spectrum) => {
+    const smooth = applyStencils(stencils, spectrum);
+    const values = transform.inverse(window.map((share, i) => (i < end ? share * smooth[Math.max(0, i - flat)] : 0)));
+    return x.map((at) => offGrid(values, at));
+  };
+}
+
+/** The transform of h = g − 1, known at `x` and faded out before its end, at the wave numbers `y`. */
+export function transformOfH(x: readonly number[], g: readonly number[], y: readonly number[], dimension: number): number[] {
+  const furthest = x[x.length - 1];
+  const [flat, end] = [firstNotBelow(LOG_GRID, 0.02), firstNotBelow(LOG_GRID, furthest)];
+  // The paper's Gaussian, whose full width at half maximum is 0.017.
+  const smooth = applyStencils(evenRegression(x, LOG_GRID.slice(flat, end), 0.007), g);
+  const h = LOG_GRID.map((at, i) => (i < end ? (smooth[Math.max(0, i - flat)] - 1) * Math.sin((Math.PI / 2) * Math.min(1, (1 - at / furthest) / 0.4)) ** 2 : 0));
+  const values = radialTransform(dimension).forward(h);
+  return y.map((at) => offGrid(values, at));
+}
