@@ -69,7 +69,8 @@ async function runSlice(
   backlog.learn(slice, equilibrate + produce);
   const timing = SliceTiming.create({
     slice,
-    worker: `local/${lane}`,
+    worker: "local",
+    lane,
     device: engine.device,
     start,
     queueWait: start - queued,

@@ -24,3 +24,21 @@ function forAll(t, settings, numRuns) {
 test("the kernel equals the reference on small random ensembles", (t) => {
   forAll(t, ensembleSettings(), 60);
 });
+
+test("the kernel equals the reference where it sorts particles into a grid", (t) => {
+  const settings = fc.record({
+    seed: fc.nat(),
+    particles: fc.constantFrom([701], [300, 2, 211], [333]),
+    dimension: fc.constantFrom(2, 3),
+    systems: fc.constant(1),
+    core: fc.constantFrom(2, 200),
+    reach: fc.constantFrom(0.01, 0.05, 0.12, 0.2),
+    range: fc.constantFrom(0.02, 0.15, 0.25),
+    equilibrationSweeps: fc.constant(1),
+    frames: fc.constant(1),
+    frameGap: fc.constant(1),
+    swaps: fc.constant(40),
+    step: fc.constantFrom(1, 500, 3000, 32767),
+  });
+  forAll(t, settings, 40);
+});

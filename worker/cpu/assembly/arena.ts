@@ -1,7 +1,6 @@
 // Memory for one ensemble at a time: handed out in order, and taken back all at once.
+import { ARENA } from "./memory-map";
 
-/** Above the static data. The first allocation lies here, so loads from it need no base register. */
-export const ARENA: usize = 1 << 16;
 /** Vector loops may read and write this far past the end of an array. */
 const SLACK: usize = 128;
 

@@ -26,7 +26,8 @@ export function openEnsemble(axes: i32, count: i32, kinds: i32, shift: i32, cell
   pairs = (kinds * (kinds + 1)) / 2;
   tableShift = shift;
   tableCells = cells;
-  cutoff = <f32>sqrt<f64>(<f64>((<i64>(cells - 1)) << shift));
+  // The margin covers the rounding of every f32 that is derived from this.
+  cutoff = <f32>sqrt<f64>(<f64>((<i64>(cells - 1)) << shift)) + 2;
   releaseAll();
   energy = allocate(4 * kinds * kinds * cells);
   virial = allocate(4 * kinds * kinds * cells);
@@ -51,7 +52,7 @@ export function countOf(kind: i32): i32 {
   return wordAt(firstOf, kind + 1) - wordAt(firstOf, kind);
 }
 
-/** Of two places of one species. Wrapping subtraction is the minimum image. */
+/** Of two places of one species. Wrapping subtraction is the minimum image. @inline */
 export function squaredDistance(a: u64, b: u64): u32 {
   const d = i16x8.sub(i64x2.splat(a), i64x2.splat(b));
   const halves = i32x4.dot_i16x8_s(d, d);
@@ -61,4 +62,31 @@ export function squaredDistance(a: u64, b: u64): u32 {
 export function pairOf(a: i32, b: i32): i32 {
   const low = min(a, b);
   return low * species - (low * (low - 1)) / 2 + abs(a - b);
+}
+
+/** Of four pairs, each place split into its x and y, and its z alone. @inline */
+export function squaredDistances(xy: v128, z: v128, fromXy: v128, fromZ: v128): v128 {
+  const flat = i16x8.sub(xy, fromXy);
+  const deep = i16x8.sub(z, fromZ);
+  return i32x4.add(i32x4.dot_i16x8_s(flat, flat), i32x4.dot_i16x8_s(deep, deep));
+}
+
+/** @inline */
+export function splatXy(place: u64): v128 {
+  return i32x4.splat(<i32>place);
+}
+
+/** @inline */
+export function splatZ(place: u64): v128 {
+  return i32x4.splat((<i32>(place >> 32)) & 0xffff);
+}
+
+/** The low halves of four places: x and y. @inline */
+export function lowHalves(first: v128, second: v128): v128 {
+  return v128.shuffle<i32>(first, second, 0, 2, 4, 6);
+}
+
+/** The high halves of four places: z and the species. @inline */
+export function highHalves(first: v128, second: v128): v128 {
+  return v128.shuffle<i32>(first, second, 1, 3, 5, 7);
 }

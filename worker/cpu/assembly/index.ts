@@ -4,7 +4,8 @@ import { allocate } from "./arena";
 import { particles, placeAt, positions, squaredDistance } from "./ensemble";
 import { addMoments } from "./moments";
 import { moveParticles, openMoves, swapParticles } from "./moves";
-import { indexAll, openNeighbours } from "./neighbours";
+import { openGrid } from "./grid";
+import { openNeighbours } from "./neighbours";
 import { countPairs, indexBins } from "./pair-counts";
 import { setKey } from "./random";
 import { indexPhases, sumShells } from "./shells";
@@ -37,6 +38,7 @@ export function prepare(swapAttempts: i32, wantedAcceptance: i32): void {
   swaps = swapAttempts;
   acceptance = wantedAcceptance;
   origin = allocate(8 * particles);
+  openGrid();
   openNeighbours();
   openMoves();
   indexBins();
@@ -54,7 +56,6 @@ export function beginSystem(
   setKey(seed, state, iteration, system);
   step = firstStep;
   sweep = 0;
-  indexAll();
 }
 
 function adaptStep(accepted: i32): void {

@@ -4,86 +4,183 @@ import {
   countOf,
   cutoff,
   energy,
+  highHalves,
+  lowHalves,
   pairOf,
   pairs,
   particles,
-  placeAt,
   positions,
   species,
   speciesOf,
-  squaredDistance,
+  splatXy,
+  splatZ,
+  squaredDistances,
   tableCells,
   tableShift,
   virial,
 } from "./ensemble";
-import { findNeighbours, neighbours } from "./neighbours";
+import { shapeGrid, sortIntoSlots } from "./grid";
+import { BIN_LOOKUP, PLACES, SCRATCH } from "./memory-map";
+import { findEarlierNeighbours, twoNeighbours } from "./neighbours";
 import { addToFrame, COUNTS_AT, SUM_ENERGY, SUM_FRAMES, SUM_VIRIAL } from "./sums";
 
-const LOOKUP_BITS = 12;
+/** Pairs wait in four arrays of u32 until one is this long, and are then counted in one loop. */
+const BATCH_BYTES: usize = 2_048;
+const STRIDE: usize = BATCH_BYTES + 64;
+const SQUARES: usize = SCRATCH + 128;
+const LOOKUP_CELLS: usize = SQUARES + STRIDE;
+const TERM_ADDRESSES: usize = LOOKUP_CELLS + STRIDE;
+const HISTOGRAM_ADDRESSES: usize = TERM_ADDRESSES + STRIDE;
 
 /** With the overflow bin. */
 export let bins: i32 = 0;
 export let binEdges: usize = 0;
 /** i32 [pair][bin], of the last frame. */
 export let counts: usize = 0;
-let lookup: usize = 0;
+/** The same as [species][species][bin]. */
+let histograms: usize = 0;
+/** i32 [species][species][cell][2]: energy and virial side by side. */
+let terms: usize = 0;
+let lastEdge: u32 = 0;
 let lookupShift: i32 = 0;
 let range: f32 = 0;
+let energySum: i64 = 0;
+let virialSum: i64 = 0;
 
 export function openPairCounts(binCount: i32): void {
   bins = binCount;
   binEdges = allocate(4 * bins);
   counts = allocate(4 * pairs * bins);
-  lookup = allocate(4 << LOOKUP_BITS);
+  histograms = allocate(4 * species * species * bins);
+  terms = allocate(8 * species * species * tableCells);
 }
 
-export function indexBins(): void {
-  const lastEdge = bins > 1 ? <u32>wordAt(binEdges, bins - 2) : 0;
-  setWord(binEdges, bins - 1, -1);
-  range = max(cutoff, sqrt<f32>(<f32>lastEdge)) + 1;
-  lookupShift = max(0, 32 - <i32>clz(lastEdge) - LOOKUP_BITS);
-  for (let cell = 0, bin = 0; cell < 1 << LOOKUP_BITS; cell++) {
-    while (<u32>(cell << lookupShift) >= <u32>wordAt(binEdges, bin)) bin++;
-    setWord(lookup, cell, bin);
+function binOf(squared: u32): i32 {
+  let low = 0;
+  for (let high = bins - 1; low < high;) {
+    const middle = (low + high) >> 1;
+    if (squared < <u32>wordAt(binEdges, middle)) high = middle;
+    else low = middle + 1;
   }
+  return low;
+}
+
+/**
+ * Each cell of squared distances d gets an entry such that the bin is (entry + d) >> lookupShift:
+ * an edge within the cell becomes a carry. A cell with several edges gives the bin past the last.
+ */
+export function indexBins(): void {
+  lastEdge = bins > 1 ? <u32>wordAt(binEdges, bins - 2) : 0;
+  range = max(cutoff, sqrt(<f32>lastEdge) + 2);
+  // 4 to 16 cells a bin; 13 bits are left for the bin itself.
+  lookupShift = min(19, max(0, clz(bins) - <i32>clz(lastEdge) - 3));
+  const width: u32 = 1 << lookupShift;
+  for (let cell: u32 = 0; cell <= lastEdge >> lookupShift; cell++) {
+    const start = cell << lookupShift;
+    const bin = binOf(start);
+    const edges = binOf(start + width - 1) - bin;
+    const carry = edges == 1 ? start + width - wordAt(binEdges, bin) : 0;
+    setWord(BIN_LOOKUP, cell, ((edges > 1 ? bins : bin) << lookupShift) + carry - start);
+  }
+  for (let cell = 0; cell < species * species * tableCells; cell++) {
+    setWord(terms, 2 * cell, wordAt(energy, cell));
+    setWord(terms, 2 * cell + 1, wordAt(virial, cell));
+  }
+}
+
+function countBatch(bytes: usize): void {
+  const shift = lookupShift;
+  const unsure = <u32>bins;
+  let sums = i64x2.splat(0);
+  for (let at: usize = 0; at < bytes; at += 4) {
+    const squared = load<u32>(at, SQUARES);
+    let bin = (load<u32>(load<u32>(at, LOOKUP_CELLS), BIN_LOOKUP) + squared) >> shift;
+    if (bin == unsure) bin = binOf(squared);
+    const count = load<u32>(at, HISTOGRAM_ADDRESSES) + (bin << 2);
+    store<u32>(count, load<u32>(count) + 1);
+    sums = i64x2.add(sums, v128.load32x2_s(load<u32>(at, TERM_ADDRESSES)));
+  }
+  energySum += i64x2.extract_lane(sums, 0);
+  virialSum += i64x2.extract_lane(sums, 1);
+}
+
+/** Adds the pairs of a place with a part of the list of neighbours to the batch, from `out` on. */
+function fillBatch(place: u64, from: usize, to: usize, out: usize): void {
+  const xy = splatXy(place);
+  const z = splatZ(place);
+  const row = i32x4.splat(speciesOf(place) * species);
+  const cells = i32x4.splat(tableCells);
+  const lastCell = i32x4.splat(tableCells - 1);
+  const farthest = i32x4.splat(lastEdge);
+  const histogramBytes = i32x4.splat(4 * bins);
+  const firstHistogram = i32x4.splat(<i32>histograms);
+  const firstTerm = i32x4.splat(<i32>terms);
+  for (let at = from; at < to; at += 16, out += 16) {
+    const first = twoNeighbours(at, false);
+    const second = twoNeighbours(at, true);
+    const rest = highHalves(first, second);
+    const squared = squaredDistances(
+      lowHalves(first, second),
+      v128.and(rest, i32x4.splat(0xffff)),
+      xy,
+      z,
+    );
+    const pair = i32x4.add(row, i32x4.shr_u(rest, 16));
+    const cell = i32x4.add(
+      i32x4.mul(pair, cells),
+      i32x4.min_u(i32x4.shr_u(squared, tableShift), lastCell),
+    );
+    const bounded = i32x4.min_u(squared, farthest);
+    v128.store(out, bounded, SQUARES);
+    v128.store(out, i32x4.shl(i32x4.shr_u(bounded, lookupShift), 2), LOOKUP_CELLS);
+    v128.store(out, i32x4.add(firstTerm, i32x4.shl(cell, 3)), TERM_ADDRESSES);
+    v128.store(
+      out,
+      i32x4.add(firstHistogram, i32x4.mul(pair, histogramBytes)),
+      HISTOGRAM_ADDRESSES,
+    );
+  }
+}
+
+function visitPairs(): void {
+  let filled: usize = 0;
+  for (let slot = 0; slot < particles; slot++) {
+    const bytes = findEarlierNeighbours(slot, range);
+    for (let from: usize = 0; from < bytes;) {
+      const to = min(bytes, from + BATCH_BYTES - filled);
+      fillBatch(load<u64>(slot << 3, PLACES), from, to, filled);
+      filled += to - from;
+      from = to;
+      if (filled < BATCH_BYTES) break;
+      countBatch(filled);
+      filled = 0;
+    }
+  }
+  countBatch(filled);
+}
+
+/** Far pairs are never visited, so the overflow bin is what the others leave. */
+function foldHistograms(a: i32, b: i32): void {
+  const first = pairOf(a, b) * bins;
+  let rest = a == b ? (countOf(a) * (countOf(a) - 1)) >>> 1 : countOf(a) * countOf(b);
+  for (let bin = 0; bin < bins - 1; bin++) {
+    let count = wordAt(histograms, (a * species + b) * bins + bin);
+    if (a != b) count += wordAt(histograms, (b * species + a) * bins + bin);
+    setWord(counts, first + bin, count);
+    rest -= count;
+  }
+  setWord(counts, first + bins - 1, rest);
 }
 
 export function countPairs(): void {
-  memory.fill(counts, 0, 4 * pairs * bins);
-  let energySum: i64 = 0;
-  let virialSum: i64 = 0;
-  for (let i = 0; i < particles; i++) {
-    const place = placeAt(positions, i);
-    const a = speciesOf(place);
-    const end = findNeighbours(place, range, i, i);
-    for (let at = neighbours; at < end; at += 4) {
-      const other = load<u64>(load<u32>(at));
-      const b = speciesOf(other);
-      const squared = squaredDistance(place << 16, other << 16);
-      let bin = wordAt(lookup, min<u32>(squared >> lookupShift, (1 << LOOKUP_BITS) - 1));
-      while (squared >= <u32>wordAt(binEdges, bin)) bin++;
-      if (species > 1) bin += pairOf(a, b) * bins;
-      setWord(counts, bin, wordAt(counts, bin) + 1);
-      const cell = (a * species + b) * tableCells + min<u32>(squared >> tableShift, tableCells - 1);
-      energySum += wordAt(energy, cell);
-      virialSum += wordAt(virial, cell);
-    }
-  }
-  fillOverflow();
+  memory.fill(histograms, 0, 4 * species * species * bins);
+  energySum = virialSum = 0;
+  shapeGrid(range, particles);
+  sortIntoSlots(positions);
+  visitPairs();
+  for (let a = 0; a < species; a++) for (let b = a; b < species; b++) foldHistograms(a, b);
   for (let at = 0; at < pairs * bins; at++) addToFrame(COUNTS_AT + at, wordAt(counts, at));
   addToFrame(SUM_ENERGY, energySum);
   addToFrame(SUM_VIRIAL, virialSum);
   addToFrame(SUM_FRAMES, 1);
-}
-
-/** Far pairs are never visited: the overflow bin is what the others leave. */
-function fillOverflow(): void {
-  for (let a = 0; a < species; a++) {
-    for (let b = a; b < species; b++) {
-      const first = pairOf(a, b) * bins;
-      let rest = a == b ? (countOf(a) * (countOf(a) - 1)) >>> 1 : countOf(a) * countOf(b);
-      for (let bin = 0; bin < bins - 1; bin++) rest -= wordAt(counts, first + bin);
-      setWord(counts, first + bins - 1, rest);
-    }
-  }
 }

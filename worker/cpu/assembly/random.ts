@@ -17,7 +17,7 @@ export function setKey(seed: u32, state: u32, iteration: u32, system: u32): void
   setWord(key, 3, system);
 }
 
-/** −ln(U) for U = (word | 1) / 2³²: whole octaves, and a linear interpolation within one. */
+/** −ln(U) for U = (word | 1) / 2³²: whole octaves, and a linear interpolation within one. @inline */
 export function threshold(word: u32): i32 {
   const octaves = clz(word | 1);
   const mantissa = (word | 1) << octaves;
@@ -28,7 +28,7 @@ export function threshold(word: u32): i32 {
   return <i32>octaves * wordAt(logarithm, 0) + upper - ((fall * fraction) >> 8);
 }
 
-/** Magnitude and sign come from different bits, so d and −d are exactly as likely. */
+/** Magnitude and sign come from different bits, so d and −d are exactly as likely. @inline */
 export function displacement(word: v128, step: i32): v128 {
   const fraction = v128.and(word, i32x4.splat(0xffff));
   const magnitude = i32x4.shr_u(i32x4.mul(fraction, i32x4.splat(step + 1)), 16);
@@ -36,11 +36,12 @@ export function displacement(word: v128, step: i32): v128 {
   return i32x4.sub(v128.xor(magnitude, sign), sign);
 }
 
+/** @inline */
 function mix(from: v128, bits: i32, to: v128): v128 {
   return v128.xor(v128.or(i32x4.shl(from, bits), i32x4.shr_u(from, 32 - bits)), to);
 }
 
-/** Four rounds of Threefry-4x32 on `words`, with their rotations. */
+/** Four rounds of Threefry-4x32 on `words`, with their rotations. @inline */
 function rounds(a: i32, b: i32, c: i32, d: i32, e: i32, f: i32, g: i32, h: i32): void {
   let x0 = v128.load(words, 0);
   let x1 = v128.load(words, 16);
@@ -60,6 +61,7 @@ function rounds(a: i32, b: i32, c: i32, d: i32, e: i32, f: i32, g: i32, h: i32):
   v128.store(words, x3, 48);
 }
 
+/** @inline */
 function inject(a: i32, b: i32, c: i32, d: i32): void {
   v128.store(words, i32x4.add(v128.load(words, 0), i32x4.splat(a)), 0);
   v128.store(words, i32x4.add(v128.load(words, 16), i32x4.splat(b)), 16);

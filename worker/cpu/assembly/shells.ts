@@ -1,12 +1,11 @@
 // One frame's sums of Re(ρ_a ρ_b*) over the wave vectors of each shell.
 import { allocate, wordAt } from "./arena";
 import { firstOf, pairs, placeAt, positions, species } from "./ensemble";
+import { PHASES, SCRATCH } from "./memory-map";
 import { bins } from "./pair-counts";
 import { addToFrame, COUNTS_AT, SUM_STRUCTURE_FRAMES } from "./sums";
 
 const AMPLITUDE_SHIFT = 8;
-/** i64 [1024]: cosine + 2³² sine, so that one addition sums both. */
-const PHASES = memory.data(8 * 1024, 64);
 
 let shells: i32 = 0;
 let vectors: i32 = 0;
@@ -20,7 +19,6 @@ export let waveVectors: usize = 0;
 export let shellSums: usize = 0;
 /** i64 [species][vector]: sums of `PHASES`. */
 let amplitudes: usize = 0;
-let cells: usize = 0;
 const BATCH = 256;
 
 export function openShells(shellCount: i32, vectorCount: i32): void {
@@ -31,7 +29,6 @@ export function openShells(shellCount: i32, vectorCount: i32): void {
   waveVectors = allocate(6 * vectors);
   shellSums = allocate(8 * shells * pairs);
   amplitudes = allocate(8 * species * vectors);
-  cells = allocate(16 * BATCH);
 }
 
 export function indexPhases(): void {
@@ -41,34 +38,38 @@ export function indexPhases(): void {
   }
 }
 
+/** Writes, for one particle and eight vectors, the offsets into `PHASES`. @inline */
+function findPhases(place: usize, nx: v128, ny: v128, nz: v128, out: usize, skip: usize): void {
+  const x = i16x8.mul(nx, v128.load16_splat(place));
+  const y = i16x8.mul(ny, v128.load16_splat(place, 2));
+  const z = i16x8.mul(nz, v128.load16_splat(place, 4));
+  const angle = i16x8.add(i16x8.add(x, y), z);
+  v128.store(out + skip, i16x8.shl(i16x8.shr_u(angle, 6), 3), SCRATCH);
+}
+
+/** One vector's phases of four particles. @inline */
+function fourPhases(at: usize): i64 {
+  const a =
+    load<i64>(load<u16>(at, SCRATCH), PHASES) + load<i64>(load<u16>(at, SCRATCH + 16), PHASES);
+  const b =
+    load<i64>(load<u16>(at, SCRATCH + 32), PHASES) + load<i64>(load<u16>(at, SCRATCH + 48), PHASES);
+  return a + b;
+}
+
 function addAmplitudes(first: i32, end: i32, group: usize, sums: usize): void {
   const nx = v128.load(group);
   const ny = v128.load(group, 16);
   const nz = v128.load(group, 32);
-  let out = cells;
-  for (let at = positions + 8 * first, stop = positions + 8 * end; at < stop; at += 8, out += 16) {
-    const angle = i16x8.add(
-      i16x8.add(i16x8.mul(nx, v128.load16_splat(at)), i16x8.mul(ny, v128.load16_splat(at, 2))),
-      i16x8.mul(nz, v128.load16_splat(at, 4)),
-    );
-    v128.store(out, i16x8.shl(i16x8.shr_u(angle, 6), 3));
+  const bytes = (<usize>(end - first)) << 4;
+  for (let place = positions + 8 * first, out: usize = 0; out < bytes; place += 8, out += 16) {
+    findPhases(place, nx, ny, nz, out, 0);
   }
-  for (let half: usize = 0; half < 2; half++) {
-    let a: i64 = 0,
-      b: i64 = 0,
-      c: i64 = 0,
-      d: i64 = 0;
-    for (let at = cells + 8 * half; at < out; at += 16) {
-      a += load<i64>(load<u16>(at), PHASES);
-      b += load<i64>(load<u16>(at, 2), PHASES);
-      c += load<i64>(load<u16>(at, 4), PHASES);
-      d += load<i64>(load<u16>(at, 6), PHASES);
-    }
-    const to = sums + 32 * half;
-    store<i64>(to, load<i64>(to) + a);
-    store<i64>(to, load<i64>(to, 8) + b, 8);
-    store<i64>(to, load<i64>(to, 16) + c, 16);
-    store<i64>(to, load<i64>(to, 24) + d, 24);
+  for (let lane: usize = 0; lane < 8; lane++) {
+    let sum = load<i64>(sums + 8 * lane);
+    let at = lane << 1;
+    for (; at + 112 < bytes; at += 128) sum += fourPhases(at) + fourPhases(at + 64);
+    for (; at < bytes; at += 16) sum += load<i64>(load<u16>(at, SCRATCH), PHASES);
+    store<i64>(sums + 8 * lane, sum);
   }
 }
 

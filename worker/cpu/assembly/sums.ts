@@ -22,6 +22,7 @@ export function openSums(rowLength: i32): void {
   early = allocate(WIDE_BYTES * rowLength);
 }
 
+/** @inline */
 export function addWide(sum: usize, value: i64): void {
   const low = load<u64>(sum) + <u64>value;
   store<u64>(sum, low);
