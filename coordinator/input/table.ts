@@ -1,0 +1,28 @@
+import type { Curve, Diagnostic, Normalization } from "../../shared/generated/iozi/v1/job.js";
+import type { Request } from "./choose-columns.js";
+import type { Facts } from "./facts.js";
+
+export interface TableRequest extends Request {
+  /** How LAMMPS averaged its blocks, if the user has said. */
+  averaging?: "one" | "running";
+}
+
+export interface TableCurve {
+  curve: Curve;
+  /** The line of the file that each point came from. */
+  lines: number[];
+  /** LAMMPS's running count of neighbours, or empty. */
+  coordination: number[];
+}
+
+/** What was read from one file. */
+export interface Table {
+  curves: TableCurve[];
+  /** The program whose layout it has, or "table". */
+  format: string;
+  normalization: Normalization;
+  facts: Facts;
+  /** Phrases on how it was read. */
+  notes: string[];
+  diagnostics: Diagnostic[];
+}
