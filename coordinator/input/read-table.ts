@@ -5,19 +5,13 @@ import { columnNames, roleOf } from "./column-names.js";
 import { factsOf } from "./facts.js";
 import { INPUT_LIMITS } from "./input-limits.js";
 import { firstBlock, readLammpsRdf } from "./lammps-rdf.js";
+import type { TableArrays } from "./option-values.js";
 import { type Point, pointsOf, type Source, tidyPoints } from "./points.js";
 import { readText, type Text } from "./read-text.js";
 import { counted, quoted, refusal } from "./refusal.js";
 import { parseSheet, type Row, type Sheet } from "./sheet.js";
 import type { Table, TableCurve, TableRequest } from "./table.js";
 import { type Body, bodyOf } from "./table-body.js";
-
-/** A table given as arrays. */
-export interface Arrays {
-  x: readonly number[];
-  y: readonly number[];
-  error?: readonly number[];
-}
 
 interface Format {
   name: string;
@@ -142,7 +136,7 @@ export function parseTable({ text, encoding }: Text, file: string, request: Tabl
   return table;
 }
 
-function tableOfArrays({ x, y, error }: Arrays, file: string, { quantity }: TableRequest): Table {
+function tableOfArrays({ x, y, error }: TableArrays, file: string, { quantity }: TableRequest): Table {
   if (y.length !== x.length || (error?.length && error.length !== x.length)) {
     throw refusal("the arrays differ in length", "Give one value for each position.", { file });
   }
@@ -154,7 +148,7 @@ function tableOfArrays({ x, y, error }: Arrays, file: string, { quantity }: Tabl
 }
 
 /** `name` stands for arrays in messages, where their items count as lines. */
-export async function readTable(source: string | Arrays, name: string, request: TableRequest): Promise<Table> {
+export async function readTable(source: string | TableArrays, name: string, request: TableRequest): Promise<Table> {
   if (typeof source !== "string") return tableOfArrays(source, name, request);
   return parseTable(await readText(source, INPUT_LIMITS.tableBytes), source, request);
 }

@@ -1,0 +1,19 @@
+import type { Command } from "commander";
+import { machineSchema } from "../../coordinator/input/options.js";
+import { addOptionFlags } from "../option-flags.js";
+
+export function addResumeCommand(program: Command): void {
+  const command = program
+    .command("resume")
+    .description("Go on with a run that was stopped.")
+    .argument("<dir>", "the folder of the run");
+  addOptionFlags(command, "resume").action(async (dir: string, flags: object) => {
+    const [{ asFlags, parseOptions, withDefaults }, { resumeRun }, { atTerminal }] = await Promise.all([
+      import("../../coordinator/input/parse-options.js"),
+      import("../run-job.js"),
+      import("../terminal-run.js"),
+    ]);
+    const machine = withDefaults(machineSchema, parseOptions(machineSchema, asFlags(flags)));
+    await atTerminal(async (watch) => ({ dir, ...(await resumeRun(dir, machine, watch)) }));
+  });
+}

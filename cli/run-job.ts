@@ -1,0 +1,43 @@
+// Where a job meets the machines that run it.
+import type { InvertSettings, MachineSettings, SimulateSettings } from "../coordinator/input/options.js";
+import { procedureFor } from "../coordinator/inversion/procedure.js";
+import { executeRun, type RunOptions } from "../coordinator/run.js";
+import { RunFolder } from "../coordinator/store/run-folder.js";
+import { IoziError } from "../shared/errors.js";
+import type { Job } from "../shared/generated/iozi/v1/job.js";
+import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
+import { openEngine } from "../worker/backend.js";
+import { localSampler } from "../worker/local-sampler.js";
+
+export type Watch = Required<Pick<RunOptions, "signal" | "onProgress">>;
+
+/** The engine opens first, so that a GPU that is not there leaves no folder behind. */
+async function runHere(open: () => Promise<RunFolder>, machine: MachineSettings, options: RunOptions): Promise<{ job: Job; outcome: Outcome }> {
+  const engine = await openEngine(machine);
+  try {
+    const folder = await open();
+    try {
+      options.onProgress?.({ kind: "note", message: `Running on ${engine.device}.` });
+      return { job: folder.job, outcome: await executeRun(folder, localSampler(engine), options) };
+    } finally {
+      await folder.close();
+    }
+  } finally {
+    await engine.close();
+  }
+}
+
+/** Runs a new job here or on a cluster. There is no outcome after `detach`. */
+export async function runJob(job: Job, settings: InvertSettings | SimulateSettings, watch: Watch): Promise<Outcome | undefined> {
+  const { out, coordinator } = settings;
+  // A wrong unit is often why the sizes that follow are refused, so its warning comes first.
+  for (const message of job.readings) watch.onProgress({ kind: "note", message });
+  for (const diagnostic of job.diagnostics) watch.onProgress({ kind: "diagnostic", diagnostic });
+  const procedure = procedureFor(job);
+  if (coordinator) throw new IoziError("cluster", "this build has no cluster client");
+  return (await runHere(() => RunFolder.create(out as string, job), settings, { ...watch, procedure })).outcome;
+}
+
+export function resumeRun(dir: string, machine: MachineSettings, watch: Watch): Promise<{ job: Job; outcome: Outcome }> {
+  return runHere(() => RunFolder.open(dir), machine, watch);
+}
