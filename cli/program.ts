@@ -1,8 +1,11 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { addExportCommand } from "./commands/export.js";
+import { addInvertCommand } from "./commands/invert.js";
 import { addProfileCommand } from "./commands/profile.js";
 import { addReportCommand } from "./commands/report.js";
+import { addResumeCommand } from "./commands/resume.js";
+import { addSimulateCommand } from "./commands/simulate.js";
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
@@ -15,6 +18,9 @@ export function createProgram(): Command {
     .description("Find the pair potential u(r) behind a measured g(r) and S(q).")
     .version(packageVersion())
     .exitOverride();
+  addInvertCommand(program);
+  addResumeCommand(program);
+  addSimulateCommand(program);
   addExportCommand(program);
   addReportCommand(program);
   addProfileCommand(program);
