@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
+import { addDoctorCommand } from "./commands/doctor.js";
 import { addExportCommand } from "./commands/export.js";
 import { addInvertCommand } from "./commands/invert.js";
 import { addProfileCommand } from "./commands/profile.js";
@@ -24,5 +25,6 @@ export function createProgram(): Command {
   addExportCommand(program);
   addReportCommand(program);
   addProfileCommand(program);
+  addDoctorCommand(program);
   return program;
 }

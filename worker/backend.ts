@@ -13,14 +13,16 @@ export interface BackendOptions {
   gpu?: string | number;
   /** Fail rather than take the CPU or a software adapter. */
   requireHardware?: boolean;
+  /** Hears of a GPU that failed and was replaced. By default, stderr does. */
+  warn?: (message: string) => void;
 }
 
-async function openGpu({ backend, gpu, requireHardware }: BackendOptions): Promise<Engine> {
+async function openGpu({ backend, gpu, requireHardware, warn }: BackendOptions): Promise<Engine> {
   const { chooseAdapter, softwareRefused } = await import("./gpu/choose.js");
   const adapter = await chooseAdapter(gpu?.toString());
   if (adapter.software && (requireHardware || backend === "auto")) throw softwareRefused(adapter);
   const { openAdapter } = await import("./gpu/gpu-engine.js");
-  return openAdapter(adapter.name);
+  return openAdapter(adapter.name, warn ?? ((message) => console.error(`iozi: ${message}`)));
 }
 
 /** The same engine, whose description says why it is not the GPU. */

@@ -22,7 +22,6 @@ export interface Group {
 /** What all batches of an ensemble share. */
 export class Model {
   readonly layout: TallyLayout;
-  readonly plan: Plan;
   readonly tables: Tables;
   /** Room for the cells of one system. */
   readonly cells: number;
@@ -32,9 +31,9 @@ export class Model {
   constructor(
     readonly ensemble: Ensemble,
     readonly tuning: Tuning,
+    readonly plan: Plan = planFor(ensemble, tuning),
   ) {
     this.layout = tallyLayout(ensemble);
-    this.plan = planFor(ensemble, tuning);
     this.tables = tablesOf(ensemble);
     // Counts reach at least as far as moves, so their grid is never the finer.
     this.cells = this.plan.moves.kind === "cells" ? this.plan.moves.grid ** ensemble.dimension : 0;

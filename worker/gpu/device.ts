@@ -12,6 +12,9 @@ import { DISPATCH_BYTES, MAP_READ, Workspace } from "./workspace.js";
 /** A failure that a new device may not have: a loss, or an error caught in a scope. */
 export class DeviceFault extends Error {}
 
+export const DRIVER_FAULT_REMEDY =
+  "Update its driver or use --backend cpu, and report the output of `iozi doctor`.";
+
 export interface BatchResult {
   tallies: Tally[];
   /** Seconds of the device, for all slices together. */
@@ -130,7 +133,7 @@ export class Device {
       for (const tally of tallies) checkTally(batch.model.ensemble, tally);
     } catch (cause) {
       throw new IoziError("device", `the GPU did not do all its work: ${messageOf(cause)}`, {
-        remedy: "Update its driver or use --backend cpu, and report the output of `iozi doctor`.",
+        remedy: DRIVER_FAULT_REMEDY,
         cause,
       });
     }

@@ -8,13 +8,20 @@ import { Batch, Model } from "./batch.js";
 import { noAdapter } from "./choose.js";
 import { Device, DeviceFault, requestDevice } from "./device.js";
 import { defaultTuning, type Tuning } from "./plan.js";
-import { selfTest } from "./self-test.js";
+import { SelfTest } from "./self-test.js";
 import { Call, deliver, type Piece, SliceQueue } from "./slice-queue.js";
 
 export interface GpuEngineOptions {
   /** Called for each device: an adapter makes only one. */
   requestAdapter: () => Promise<GPUAdapter>;
   tuning?: Partial<Tuning>;
+  /** Hears of each device that is replaced. */
+  warn: (message: string) => void;
+}
+
+interface Connection {
+  device: Device;
+  selfTest: SelfTest;
 }
 
 /** Devices that may fail in a row before the work does. */
@@ -30,7 +37,7 @@ class GpuEngine implements Engine {
   private readonly queue = new SliceQueue();
   private readonly calls = new Set<Call>();
   private models = new WeakMap<Ensemble, Model>();
-  private current?: Device;
+  private current?: Connection;
   private faults = 0;
   private serving?: Promise<void>;
   /** Batches that are submitted and not yet read back. */
@@ -39,7 +46,7 @@ class GpuEngine implements Engine {
 
   constructor(
     adapter: GPUAdapter,
-    private readonly requestAdapter: () => Promise<GPUAdapter>,
+    private readonly options: GpuEngineOptions,
     private tuning: Tuning,
   ) {
     this.device = describeAdapter(adapter.info);
@@ -63,19 +70,20 @@ class GpuEngine implements Engine {
     this.closed = true;
     for (const call of this.calls) call.fail(new IoziError("interrupted", "the engine is closed"));
     await Promise.all([this.serving, ...this.reading]);
-    await this.current?.close();
+    await this.current?.device.close();
   }
 
   /** No device works before it has passed the self-test. */
-  async connect(adapter: GPUAdapter): Promise<Device> {
+  async connect(adapter: GPUAdapter): Promise<Connection> {
     const device = new Device(await requestDevice(adapter));
+    const selfTest = new SelfTest(device, this.device);
     try {
-      await selfTest(device, this.tuning, this.device);
+      await selfTest.prove(this.tuning);
     } catch (error) {
       await device.close();
       throw error;
     }
-    return (this.current = device);
+    return (this.current = { device, selfTest });
   }
 
   private modelOf(ensemble: Ensemble): Model {
@@ -115,28 +123,29 @@ class GpuEngine implements Engine {
   }
 
   private async startBatch(model: Model, pieces: Piece[]): Promise<void> {
-    let device = this.current;
+    let connection = this.current;
     try {
-      device ??= await this.reconnect();
+      connection ??= await this.reconnect();
+      await connection.selfTest.prove(this.tuning, model.plan);
       const slices = pieces.map(({ slice }) => slice);
       const wanted = (): boolean => pieces.some(({ call }) => !call.settled);
-      const { result } = await device.start(new Batch(model, slices), wanted);
+      const { result } = await connection.device.start(new Batch(model, slices), wanted);
       const read: Promise<void> = result
         .then((done) => {
           this.faults = 0;
           deliver(pieces, done);
         })
-        .catch((error: unknown) => this.recover(device, pieces, error))
+        .catch((error: unknown) => this.recover(connection, pieces, error))
         .finally(() => this.reading.delete(read));
       this.reading.add(read);
     } catch (error) {
-      await this.recover(device, pieces, error);
+      await this.recover(connection, pieces, error);
     }
   }
 
-  private async reconnect(): Promise<Device> {
+  private async reconnect(): Promise<Connection> {
     await sleep(RECOVERY_MS * this.faults);
-    const adapter = await this.requestAdapter().catch((error: unknown) => {
+    const adapter = await this.options.requestAdapter().catch((error: unknown) => {
       throw new DeviceFault(error instanceof IoziError ? error.problem : messageOf(error));
     });
     return this.connect(adapter);
@@ -144,7 +153,7 @@ class GpuEngine implements Engine {
 
   /** A failed batch leaves nothing behind: its slices run again from their start. */
   private async recover(
-    device: Device | undefined,
+    connection: Connection | undefined,
     pieces: Piece[],
     error: unknown,
   ): Promise<void> {
@@ -153,9 +162,11 @@ class GpuEngine implements Engine {
       return;
     }
     // Two batches can fall with one device.
-    const news = device === this.current;
+    const news = connection === this.current;
     if (news) this.retire();
     if (this.faults < MOST_FAULTS) {
+      if (news)
+        this.options.warn(`${this.device} failed, and its work runs again: ${error.message}`);
       this.queue.putBack(pieces);
       this.wake();
     } else {
@@ -163,7 +174,7 @@ class GpuEngine implements Engine {
       const failure = deviceError(`${this.device} failed ${MOST_FAULTS} times in a row`, error);
       for (const call of this.calls) call.fail(failure);
     }
-    if (news) await device?.close();
+    if (news) await connection?.device.close();
   }
 
   /** The likeliest causes are a watchdog and a lack of memory, so the next device is asked for less. */
@@ -187,13 +198,10 @@ function deviceError(what: string, cause: unknown): IoziError {
   });
 }
 
-export async function createGpuEngine({
-  requestAdapter,
-  tuning,
-}: GpuEngineOptions): Promise<Engine> {
-  const adapter = await requestAdapter();
+export async function createGpuEngine(options: GpuEngineOptions): Promise<Engine> {
+  const adapter = await options.requestAdapter();
   const defaults = defaultTuning(adapter.limits, isSoftware(adapter.info));
-  const engine = new GpuEngine(adapter, requestAdapter, { ...defaults, ...tuning });
+  const engine = new GpuEngine(adapter, options, { ...defaults, ...options.tuning });
   try {
     await engine.connect(adapter);
   } catch (error) {
@@ -203,8 +211,9 @@ export async function createGpuEngine({
 }
 
 /** The engine on the adapter of this name. */
-export function openAdapter(name: string): Promise<Engine> {
+export function openAdapter(name: string, warn: GpuEngineOptions["warn"]): Promise<Engine> {
   return createGpuEngine({
     requestAdapter: async () => (await findAdapter(name)) ?? Promise.reject(noAdapter()),
+    warn,
   });
 }

@@ -10,8 +10,8 @@ export interface Dispatch extends Stage {
 export const MOST_DISPATCHES = 1024;
 /** The least `maxComputeWorkgroupsPerDimension` of any device. */
 const MOST_WORKGROUPS = 65_535;
-/** About 10 ms on a software adapter. Each batch starts here: speed depends on its shape. */
-const FIRST_BUDGET = 2 ** 19;
+/** Loop turns of a full device in the first submit. Each batch starts anew: speed depends on its shape. */
+const FIRST_LOOPS = 128;
 /** A submit too short to time well must not be followed by one far too long. */
 const MOST_GROWTH = 4;
 
@@ -21,10 +21,12 @@ export function workOf({ workgroups, lanes, turns, loops }: Stage): number {
 }
 
 export class Pacer {
-  private budget = FIRST_BUDGET;
+  private budget: number;
   private last = { work: 0, seconds: 0 };
 
-  constructor(private readonly tuning: Pick<Tuning, "submitSeconds" | "loopTurns">) {}
+  constructor(private readonly tuning: Pick<Tuning, "submitSeconds" | "loopTurns" | "occupancy">) {
+    this.budget = FIRST_LOOPS * tuning.occupancy;
+  }
 
   /** Two submits are timed together: when the host is late, it sees both end at once. */
   record(work: number, seconds: number): void {

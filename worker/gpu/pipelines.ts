@@ -14,9 +14,9 @@ export type KernelName =
   | "sweepSystems"
   | "countPairs"
   | "sumShells"
-  | "keepOrigin"
-  | "sumDisplacements"
-  | "gatherCovariates"
+  | "beginProduction"
+  | "endSystem"
+  | "findCovariates"
   | "addMoments"
   | "addRows";
 
@@ -75,9 +75,9 @@ function kernelsFor({ moves, counts, histogram }: Plan): Kernel[] {
     systemKernel("sweepSystems", "move", moves),
     systemKernel("countPairs", "count", counts, { histogram }),
     flatKernel("sumShells", "system", "shells"),
-    flatKernel("keepOrigin", "system", "production"),
-    flatKernel("sumDisplacements", "system", "production"),
-    flatKernel("gatherCovariates", "tally"),
+    flatKernel("beginProduction", "system", "production"),
+    flatKernel("endSystem", "system", "production"),
+    flatKernel("findCovariates", "tally"),
     flatKernel("addMoments", "tally"),
     flatKernel("addRows", "tally"),
   ];

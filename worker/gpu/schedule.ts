@@ -76,7 +76,7 @@ function* measuringStructure(batch: Batch): Generator<Stage> {
   const { layout, tables } = batch.model;
   const tiles = Math.ceil(tables.vectors / FLAT_LANES);
   yield stage("sumShells", systems * tiles, layout.particles + FLAT_LANES * layout.pairs);
-  yield flat("gatherCovariates", systems, layout.covariates + 1, layout.bins);
+  yield flat("findCovariates", systems, layout.covariates + 1, layout.bins);
   const loops = Math.ceil(systems / momentGroups.length) + 10;
   yield flat("addMoments", momentGroups.length, layout.momentsLength, loops);
 }
@@ -90,13 +90,13 @@ export function* stagesOf(batch: Batch): Generator<Stage> {
   const eachParticle = Math.ceil(layout.particles / FLAT_LANES);
 
   yield* sweeping(batch, 0, equilibrationSweeps);
-  yield stage("keepOrigin", systems, eachParticle);
+  yield stage("beginProduction", systems, eachParticle);
   for (let frame = 0; frame < frames; frame++) {
     yield* sweeping(batch, equilibrationSweeps + frame * frameGap, frameGap);
     yield* counting(batch);
     if ((frame + 1) % structureGap === 0) yield* measuringStructure(batch);
     yield addRows(frame < frames >> 1);
   }
-  yield stage("sumDisplacements", systems, eachParticle + FLAT_LANES);
+  yield stage("endSystem", systems, eachParticle + FLAT_LANES);
   yield addRows(false);
 }

@@ -1,61 +1,83 @@
-// A device proves itself by giving the CPU engine's bytes for a small mixture in every layout.
+// Kernels prove themselves on a device by giving the CPU engine's bytes for a small mixture.
 import { IoziError } from "../../shared/errors.js";
-import { type Ensemble, type Slice, Tally } from "../../shared/generated/iozi/v1/sampling.js";
+import { type Slice, Tally } from "../../shared/generated/iozi/v1/sampling.js";
 import { createCpuEngine } from "../cpu/cpu-engine.js";
+import { trialFluid } from "../trial-fluid.js";
 import { Batch, Model } from "./batch.js";
-import type { Device } from "./device.js";
-import type { Tuning } from "./plan.js";
-import { trialFluid } from "./trial-fluid.js";
+import { type Device, DRIVER_FAULT_REMEDY } from "./device.js";
+import { type Layout, type Plan, planFor, type Tuning } from "./plan.js";
 
 const SLICE: Slice = { state: 0, first: 0, count: 2 };
-const LENGTHS = { systems: 2, blocks: 2, equilibrationSweeps: 1, frames: 2, swaps: 4, poolSize: 1 };
+/** It fits the least workgroup memory of any plan, and its box is four cutoffs wide. */
+const FLUID = trialFluid(
+  {
+    particles: [160, 96],
+    dimension: 3,
+    systems: 2,
+    blocks: 2,
+    equilibrationSweeps: 1,
+    frames: 2,
+    swaps: 4,
+    poolSize: 1,
+  },
+  1.7,
+);
+const GRID = 4;
 
-interface Trial {
-  layout: string;
-  ensemble: Ensemble;
-  tuning: Partial<Tuning>;
-  expected: Tally;
-}
-
-async function makeTrials(): Promise<Trial[]> {
-  // From 256 particles on a workgroup is 64 lanes, which is two warps: only then do barriers matter.
-  const liquid = trialFluid({ ...LENGTHS, particles: [160, 96], dimension: 3 }, 2.5);
-  const film = trialFluid({ ...LENGTHS, particles: [200, 63], dimension: 2 }, 2.5);
+async function cpuTally(): Promise<Tally> {
   const cpu = await createCpuEngine({ threads: 1 });
   try {
-    const [a, b] = await Promise.all([liquid, film].map((fluid) => cpu.run(fluid, SLICE)));
-    return [
-      { layout: "resident", ensemble: liquid, tuning: {}, expected: a.tally },
-      { layout: "streamed", ensemble: liquid, tuning: { workgroupBytes: 0 }, expected: a.tally },
-      { layout: "cells", ensemble: film, tuning: { cellsFrom: 0 }, expected: b.tally },
-    ];
+    return (await cpu.run(FLUID, SLICE)).tally;
   } finally {
     await cpu.close();
   }
 }
 
-let trials: Promise<Trial[]> | undefined;
+let expected: Promise<Tally> | undefined;
+
+/** The same kernels, for the trial fluid. */
+function trialPlan({ moves, counts, histogram }: Plan): Plan {
+  const shrunk = (layout: Layout): Layout => ({
+    ...layout,
+    grid: layout.kind === "cells" ? GRID : 1,
+    neighbours: 256,
+  });
+  return { moves: shrunk(moves), counts: shrunk(counts), histogram };
+}
 
 const encoded = (tally: Tally): Buffer => Buffer.from(Tally.encode(tally).finish());
 
-export async function selfTest(device: Device, tuning: Tuning, name: string): Promise<void> {
-  for (const trial of await (trials ??= makeTrials())) {
-    const model = new Model(trial.ensemble, { ...tuning, ...trial.tuning });
-    const { result } = await device.start(new Batch(model, [SLICE]));
-    const tally = await result.then(
-      ({ tallies }) => tallies[0],
-      (error: unknown) => {
-        if (!(error instanceof IoziError)) throw error;
-      },
-    );
-    if (!tally || !encoded(tally).equals(encoded(trial.expected))) {
-      throw new IoziError(
-        "device",
-        `${name} fails the self-test: its tally in the ${trial.layout} layout is not the CPU's`,
-        {
-          remedy: "Update its driver or use --backend cpu, and report the output of `iozi doctor`.",
-        },
-      );
+/** Remembers what one device has passed. */
+export class SelfTest {
+  private readonly passed = new Set<string>();
+
+  constructor(
+    private readonly device: Device,
+    private readonly name: string,
+  ) {}
+
+  /** Throws unless the very pipelines of this plan are right. Without one, those for 256 particles. */
+  async prove(tuning: Tuning, plan = planFor(FLUID, tuning)): Promise<void> {
+    const model = new Model(FLUID, tuning, trialPlan(plan));
+    const key = JSON.stringify(model.plan);
+    if (this.passed.has(key)) return;
+    const [cpu, gpu] = await Promise.all([(expected ??= cpuTally()), this.tallyOf(model)]);
+    if (!gpu || !encoded(gpu).equals(encoded(cpu))) {
+      const layout = `${plan.moves.kind} layout with ${plan.moves.lanes} lanes`;
+      const problem = `${this.name} fails the self-test: its tally in the ${layout} is not the CPU's`;
+      throw new IoziError("device", problem, { remedy: DRIVER_FAULT_REMEDY });
+    }
+    this.passed.add(key);
+  }
+
+  /** Nothing, if the tally fails even its own check. */
+  private async tallyOf(model: Model): Promise<Tally | undefined> {
+    const { result } = await this.device.start(new Batch(model, [SLICE]));
+    try {
+      return (await result).tallies[0];
+    } catch (error) {
+      if (error instanceof IoziError) return undefined;
+      throw error;
     }
   }
 }

@@ -81,9 +81,10 @@ export class SliceQueue {
     this.pieces.unshift(...pieces);
   }
 
-  /** As much of the model's ensemble as the buffers hold, up to twice what keeps the device busy. */
+  /** Enough of the model's ensemble to keep the device busy, or as much as the buffers hold. */
   take(model: Model): Piece[] {
     const taken: Piece[] = [];
+    // A slice may run over rather than leave a small rest.
     let room = 2 * model.capacity;
     for (const piece of this.waiting().filter(({ call }) => call.ensemble === model.ensemble)) {
       const { call, slice } = piece;
@@ -96,7 +97,7 @@ export class SliceQueue {
       taken.push({ call, slice: { ...slice, count } });
       room -= count;
       piece.slice = { ...slice, first: slice.first + count, count: slice.count - count };
-      if (piece.slice.count > 0 || taken.length === MOST_SLICES) break;
+      if (piece.slice.count > 0 || room <= model.capacity || taken.length === MOST_SLICES) break;
     }
     this.pieces = this.pieces.filter(({ slice }) => slice.count > 0);
     return taken;

@@ -1,7 +1,7 @@
 // The start and the end of production.
 
 @compute @workgroup_size(LANES)
-fn keepOrigin(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
+fn beginProduction(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
   system = dispatch.firstWorkgroup + id.x;
   for (var i = local; i < batch.particles; i += LANES) {
     memory[batch.originsAt + positionAt(i)] = memory[positionAt(i)];
@@ -9,7 +9,7 @@ fn keepOrigin(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index)
 }
 
 @compute @workgroup_size(LANES)
-fn sumDisplacements(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
+fn endSystem(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
   lane = local;
   system = dispatch.firstWorkgroup + id.x;
   var sum = Long();

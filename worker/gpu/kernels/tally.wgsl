@@ -48,7 +48,7 @@ fn shiftedShell(record: u32, at: u32) -> u32 {
 
 // z ends with a 1, which makes the sum of z the last row of the triangle.
 @compute @workgroup_size(LANES)
-fn gatherCovariates(@builtin(global_invocation_id) id: vec3u) {
+fn findCovariates(@builtin(global_invocation_id) id: vec3u) {
   let system = invocation(id) / (batch.covariates + 1);
   let k = invocation(id) % (batch.covariates + 1);
   if (system >= batch.systems) {

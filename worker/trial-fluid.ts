@@ -7,16 +7,16 @@ import {
   logarithmTable,
   phaseTable,
   VIRIAL_UNITS,
-} from "../../shared/fixed-point.js";
-import { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
-import { boxSide } from "../../shared/geometry.js";
-import { pairCount } from "../../shared/pairs.js";
+} from "../shared/fixed-point.js";
+import { Ensemble } from "../shared/generated/iozi/v1/sampling.js";
+import { boxSide } from "../shared/geometry.js";
+import { pairCount } from "../shared/pairs.js";
 
 const DENSITY = 0.8;
 const TEMPERATURE = 1.5;
 /** In kT. */
 const WALL = 200;
-const BINS = 256;
+const BINS = 160;
 
 const list = <T>(length: number, make: (i: number) => T): T[] =>
   Array.from({ length }, (_, i) => make(i));
@@ -79,7 +79,7 @@ export function trialFluid(
     })),
     features: list(8, (k) => ({
       pair: k % pairs,
-      firstBin: 80 + 20 * k,
+      firstBin: 56 + 10 * k,
       weights: list(32, (i) => (i - 12) * 4099),
     })),
     covariantShells: 2,

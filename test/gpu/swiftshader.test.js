@@ -1,0 +1,3 @@
+import { proveEquality } from "./equality.js";
+
+proveEquality("SwiftShader", { runs: 15 });

@@ -1,0 +1,43 @@
+// Moves a second of any engine, for `iozi doctor` and the benchmark.
+import { checkTally } from "../shared/tally-check.js";
+import { movesPerSystem } from "../shared/tally-layout.js";
+import type { Engine } from "./engine.js";
+import { trialFluid } from "./trial-fluid.js";
+
+export const TRIAL_CUTOFF = 2.5;
+const FRAME_GAP = 5;
+
+export interface Speed {
+  systems: number;
+  movesPerSecond: number;
+}
+
+/** By the clock, with a full device and a frame every five sweeps. Takes `seconds` or a few times that. */
+export async function trialSpeed(
+  engine: Engine,
+  particles: number,
+  seconds: number,
+): Promise<Speed> {
+  const fluid = trialFluid({ particles: [particles], dimension: 3 }, TRIAL_CUTOFF);
+  const systems = engine.capacity(fluid);
+  const count = engine.backend === "cpu" ? 1 : systems;
+  const timed = async (frames: number, frameGap: number): Promise<Speed & { took: number }> => {
+    const ensemble = { ...fluid, systems, frames, frameGap };
+    const start = performance.now();
+    const results = await Promise.all(
+      Array.from({ length: systems / count }, (_, first) =>
+        engine.run(ensemble, { state: 0, first, count }),
+      ),
+    );
+    const took = (performance.now() - start) / 1000;
+    for (const { tally } of results) checkTally(ensemble, tally);
+    return { systems, movesPerSecond: (systems * movesPerSystem(ensemble)) / took, took };
+  };
+  // The first run starts threads or compiles kernels.
+  await timed(1, 1);
+  for (let frames = 1; ;) {
+    const speed = await timed(frames, FRAME_GAP);
+    if (speed.took >= seconds) return speed;
+    frames = Math.ceil(frames * Math.min(30, (1.3 * seconds) / speed.took));
+  }
+}
