@@ -1,12 +1,15 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { addDoctorCommand } from "./commands/doctor.js";
+import { addCoordinatorCommand } from "./commands/coordinator.js";
 import { addExportCommand } from "./commands/export.js";
 import { addInvertCommand } from "./commands/invert.js";
 import { addProfileCommand } from "./commands/profile.js";
 import { addReportCommand } from "./commands/report.js";
 import { addResumeCommand } from "./commands/resume.js";
 import { addSimulateCommand } from "./commands/simulate.js";
+import { addRunsCommands } from "./commands/runs.js";
+import { addWorkerCommand } from "./commands/worker.js";
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
@@ -26,5 +29,8 @@ export function createProgram(): Command {
   addReportCommand(program);
   addProfileCommand(program);
   addDoctorCommand(program);
+  addCoordinatorCommand(program);
+  addWorkerCommand(program);
+  addRunsCommands(program);
   return program;
 }

@@ -34,7 +34,7 @@ export function addFlags(command: Command, options: Option[]): Command {
 
 export function address(text: string): Address {
   const parsed = parseAddress(text);
-  if (!parsed) throw new InvalidArgumentError("Give HOST:PORT, such as 127.0.0.1:7400.");
+  if (!parsed) throw new InvalidArgumentError("Give HOST:PORT, such as 127.0.0.1:7700.");
   return parsed;
 }
 

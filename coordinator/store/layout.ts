@@ -16,6 +16,11 @@ export const checkpointPath = (dir: string): string => join(storeOf(dir), "check
 export const seriesPath = (dir: string, series: Series, iteration: number): string =>
   join(storeOf(dir), `${series}-${String(iteration).padStart(4, "0")}.binpb`);
 
+/** Whether a file of the store holds what the run has computed. No such name is a path. */
+export function isRunData(name: string): boolean {
+  return /^(checkpoint|(iteration|timing)-\d{4,10})\.binpb$/.test(name);
+}
+
 /** The names in a folder; none if it does not exist. */
 export async function namesIn(dir: string): Promise<string[]> {
   return readdir(dir).catch((cause: unknown) => {

@@ -24,7 +24,12 @@ export async function readMessage<T>(codec: Codec<T>, path: string): Promise<T |
   const bytes = await readFile(path).catch((cause: unknown) => {
     if (errnoOf(cause) !== "ENOENT") throw storageError(path, cause);
   });
-  if (!bytes || bytes.length < SEAL.length) return undefined;
+  return bytes ? unsealed(codec, bytes) : undefined;
+}
+
+/** Nothing, if the bytes are damaged. */
+export function unsealed<T>(codec: Codec<T>, bytes: Buffer): T | undefined {
+  if (bytes.length < SEAL.length) return undefined;
   const body = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length - SEAL.length);
   return crc32(body) === bytes.readUInt32LE(bytes.length - 4) ? codec.decode(body) : undefined;
 }

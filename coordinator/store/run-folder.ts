@@ -14,6 +14,7 @@ import {
   damaged,
   FORMAT_VERSION,
   formatPath,
+  isRunData,
   iterationsIn,
   jobPath,
   namesIn,
@@ -155,6 +156,13 @@ export class RunFolder {
 
   async dropCheckpoint(): Promise<void> {
     await rm(checkpointPath(this.dir), { force: true });
+  }
+
+  /** Takes a file from another folder of the same job. Any other name is passed over. */
+  async copyIn(name: string, bytes: Uint8Array): Promise<void> {
+    if (!isRunData(name)) return;
+    await this.lock.confirm();
+    await writeAtomic(join(storeOf(this.dir), name), bytes);
   }
 
   /** Forgets `iteration` and all after it, the latest first, so a crash leaves no gap. */

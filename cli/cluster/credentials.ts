@@ -1,0 +1,113 @@
+// Reads the certificates and secrets that flags and variables name.
+import { X509Certificate } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { unescape } from "node:querystring";
+import { createSecureContext } from "node:tls";
+import type { Endpoint } from "../../shared/cluster/channel.js";
+import type { NatsSettings } from "../../shared/cluster/nats/link.js";
+import { IoziError, messageOf } from "../../shared/errors.js";
+import { hideSecret } from "../../shared/telemetry/secrets.js";
+import type { ConnectionFlags, ServiceFlags } from "./flags.js";
+
+function read(flag: string, file: string): Buffer {
+  try {
+    return readFileSync(file);
+  } catch (cause) {
+    // No path: someone may have given the secret itself in place of its file.
+    const code = (cause as NodeJS.ErrnoException).code ?? "unreadable";
+    throw new IoziError("input", `cannot read the file given as ${flag} (${code})`);
+  }
+}
+
+/** From the file if one is named, or else from the variable. */
+export function secret(flag: string, file: string | undefined, variable: string): string | undefined {
+  const text = (file === undefined ? process.env[variable] : read(flag, file).toString())?.trim();
+  if (file !== undefined && !text) throw new IoziError("input", `${flag} is empty`, { file });
+  if (text) hideSecret(text);
+  return text || undefined;
+}
+
+/** A secret that must fit a gRPC header. */
+export function token(flag: string, file: string | undefined, variable: string): string | undefined {
+  const text = secret(flag, file, variable);
+  if (text === undefined || /^[ -~]{1,1024}$/.test(text)) return text;
+  throw new IoziError("input", "a token must be one line of up to 1024 ASCII characters", {
+    file: file ?? variable,
+    remedy: "Make one with: openssl rand -hex 32",
+  });
+}
+
+export function authority(flag: string, file: string | undefined): Buffer | undefined {
+  if (file === undefined) return undefined;
+  const pem = read(flag, file);
+  try {
+    new X509Certificate(pem.toString());
+  } catch (cause) {
+    throw new IoziError("input", `${flag} holds no certificate in PEM form`, { file, cause });
+  }
+  return pem;
+}
+
+/** A certificate with its key, from the flags `prefix-cert` and `prefix-key`. */
+export function identity(
+  prefix: string,
+  certFile: string | undefined,
+  keyFile: string | undefined,
+): { cert: Buffer; key: Buffer } | undefined {
+  if (certFile === undefined && keyFile === undefined) return undefined;
+  const both = `${prefix}-cert and ${prefix}-key`;
+  if (certFile === undefined || keyFile === undefined) {
+    throw new IoziError("input", `${both} go together`, { remedy: "Give both." });
+  }
+  const pair = { cert: read(`${prefix}-cert`, certFile), key: read(`${prefix}-key`, keyFile) };
+  try {
+    createSecureContext(pair);
+  } catch (cause) {
+    const problem = `${both} are not a certificate and its key in PEM form: ${messageOf(cause)}`;
+    throw new IoziError("input", problem, { cause });
+  }
+  return pair;
+}
+
+export function endpointOf(flags: ConnectionFlags): Endpoint {
+  const ca = authority("--tls-ca", flags.tlsCa);
+  const own = identity("--tls", flags.tlsCert, flags.tlsKey);
+  return {
+    address: flags.coordinator,
+    tls: flags.tls || ca || own ? { ca, ...own } : undefined,
+    token: token("--token-file", flags.tokenFile, "IOZI_TOKEN"),
+  };
+}
+
+function natsUrl(text: string): URL {
+  const full = text.includes("://") ? text : `nats://${text}`;
+  const url = URL.canParse(full) ? new URL(full) : undefined;
+  if (url?.hostname && ["nats:", "tls:"].includes(url.protocol)) return url;
+  throw new IoziError("input", "--nats is not the address of a NATS server", {
+    remedy: "Give nats://HOST:PORT or tls://HOST:PORT, with commas between several.",
+  });
+}
+
+/** A URL may hold USER:PASSWORD@ or TOKEN@, as for NATS's own tools. */
+function credentialsIn(url: URL): Pick<NatsSettings, "user" | "password" | "token"> {
+  const [user, password] = [url.username, url.password].map((part) => unescape(part));
+  hideSecret(password || user);
+  return password ? { user, password } : { token: user || undefined };
+}
+
+export function natsSettingsOf(flags: ServiceFlags): NatsSettings {
+  const urls = flags.nats.split(",").map((text) => natsUrl(text.trim()));
+  const inUrl = credentialsIn(urls[0]);
+  const ca = authority("--nats-ca", flags.natsCa)?.toString();
+  const own = identity("--nats", flags.natsCert, flags.natsKey);
+  const wantsTls = ca || own || urls.some(({ protocol }) => protocol === "tls:");
+  const password = secret("--nats-password-file", flags.natsPasswordFile, "IOZI_NATS_PASSWORD");
+  return {
+    servers: urls.map(({ hostname, port }) => `${hostname}:${port || 4222}`),
+    tls: wantsTls ? { ca, cert: own?.cert.toString(), key: own?.key.toString() } : undefined,
+    creds: flags.natsCreds === undefined ? undefined : read("--nats-creds", flags.natsCreds),
+    user: flags.natsUser ?? inUrl.user,
+    password: password ?? inUrl.password,
+    token: secret("--nats-token-file", flags.natsTokenFile, "IOZI_NATS_TOKEN") ?? inUrl.token,
+  };
+}

@@ -1,0 +1,37 @@
+import { hostname } from "node:os";
+import { createLogger } from "../../shared/telemetry/logger.js";
+import { count, observe } from "../../shared/telemetry/metrics.js";
+import { type Agent, runAgent } from "../../worker/agent/agent.js";
+import { openEngine } from "../../worker/backend.js";
+import type { WorkerFlags } from "../commands/worker.js";
+import { endpointOf, natsSettingsOf } from "./credentials.js";
+import { asService } from "./service-process.js";
+
+export async function runWorker(flags: WorkerFlags): Promise<void> {
+  const [coordinator, nats] = [endpointOf(flags), natsSettingsOf(flags)];
+  const name = flags.name ?? `${hostname()}-${process.pid}`;
+  const log = createLogger("worker", flags.logLevel);
+  let agent: Agent | undefined;
+  let signalled = false;
+  const onSignal = (signals: number): void => {
+    signalled = true;
+    log.info({ slices: agent?.slices }, signals === 1 ? "draining" : "handing tickets back");
+    if (signals > 1) return agent?.stop();
+    agent?.drain();
+    setTimeout(() => agent?.stop(), 1000 * flags.drain).unref();
+  };
+  const whyNotReady = (): string | undefined => (agent ? agent.whyNotReady() : "starting");
+  count("iozi.worker.moves", 0);
+  observe("iozi.worker.slices", () => agent?.slices ?? 0);
+
+  await asService({ http: flags.http, whyNotReady, onSignal }, async (http) => {
+    const engine = await openEngine(flags);
+    try {
+      log.info({ worker: name, device: engine.device, http }, "started");
+      if (!signalled) await (agent = runAgent(engine, { coordinator, nats, name, log })).ended;
+    } finally {
+      await engine.close();
+    }
+    log.info("stopped");
+  });
+}

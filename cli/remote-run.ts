@@ -1,0 +1,64 @@
+import { basename, resolve } from "node:path";
+import { checkVacant } from "../coordinator/store/run-folder.js";
+import { addressText } from "../shared/address.js";
+import { CLUSTER_LIMITS } from "../shared/cluster/limits.js";
+import { IoziError } from "../shared/errors.js";
+import type { Job } from "../shared/generated/iozi/v1/job.js";
+import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
+import { RunState } from "../shared/generated/iozi/v1/run_service.js";
+import type { Progress } from "../shared/progress.js";
+import { inSpan } from "../shared/telemetry/spans.js";
+import { fetchRun } from "./cluster/fetch-run.js";
+import type { RemoteFlags } from "./cluster/flags.js";
+import { checkEnding, followRun, OUTAGE_NOTE } from "./cluster/follow-run.js";
+import { RunClient } from "./cluster/run-client.js";
+
+export interface RemoteOptions extends RemoteFlags {
+  /** Needed unless `detach` is set. */
+  out?: string;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** The folder's name, made fit for a run's. */
+function nameAfter(out: string | undefined): string {
+
+  const name = (out === undefined ? "" : basename(resolve(out))).replace(/[^\p{L}\p{M}\p{N} ._-]+/gu, "_");
+  return name.replace(/^[^\p{L}\p{N}]+/u, "").slice(0, CLUSTER_LIMITS.nameLength).replace(/\p{Cs}/u, "");
+}
+
+/** Runs a job on a cluster and writes `out` as a local run would. Detached, it prints the id. */
+export async function runRemotely(job: Job, options: RemoteOptions): Promise<Outcome | undefined> {
+  const { out, detach, signal, name = nameAfter(out), onProgress = () => {} } = options;
+  const note = (message: string): void => onProgress({ kind: "note", message });
+  if (!detach) await checkVacant(out!);
+  let id: string | undefined;
+
+  const work = async (client: RunClient): Promise<Outcome | undefined> => {
+    const submitted = await client.submit(job, name);
+    id = submitted.id;
+    if (detach) {
+      if (submitted.state === RunState.WAITING) note(`Waiting: ${submitted.message}`);
+      return void console.log(id);
+    }
+    note(`Submitted as run ${id}.`);
+    const ending = await followRun(client, id, onProgress);
+    checkEnding(ending);
+    return fetchRun(client, id, out!);
+  };
+  const settings = { ...options, onOutage: () => note(OUTAGE_NOTE) };
+  try {
+    return await inSpan("client", {}, () => RunClient.using(settings, work), { root: true });
+  } catch (cause) {
+    if (!signal?.aborted) throw cause;
+    const at = `--coordinator ${addressText(options.coordinator)}`;
+    if (id === undefined) {
+      const remedy = `To see whether it arrived: iozi runs ${at}`;
+      throw new IoziError("interrupted", "the submission was interrupted", { remedy, cause });
+    }
+    throw new IoziError("interrupted", `run ${id} goes on without this command`, {
+      remedy: `Use: iozi watch ${id} ${at}; likewise cancel, or fetch with --out.`,
+      cause,
+    });
+  }
+}

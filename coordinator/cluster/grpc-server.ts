@@ -1,0 +1,78 @@
+import { readFileSync } from "node:fs";
+import { BinaryReader } from "@bufbuild/protobuf/wire";
+import { Server, ServerCredentials } from "@grpc/grpc-js";
+import { ReflectionService } from "@grpc/reflection";
+import { HealthImplementation, service as healthService } from "grpc-health-check";
+import { type Address, addressText } from "../../shared/address.js";
+import { KEEPALIVE } from "../../shared/cluster/channel.js";
+import { CLUSTER_LIMITS } from "../../shared/cluster/limits.js";
+import { IoziError } from "../../shared/errors.js";
+import {
+  type RunServiceServer,
+  RunServiceService,
+} from "../../shared/generated/iozi/v1/run_service.js";
+import {
+  type WorkerServiceServer,
+  WorkerServiceService,
+} from "../../shared/generated/iozi/v1/worker_service.js";
+import type { Logger } from "../../shared/telemetry/logger.js";
+import { serverTracing } from "../../shared/telemetry/grpc-spans.js";
+import { type Security, tokenGuard } from "./access.js";
+import { withLimits } from "./handlers.js";
+
+/** A FileDescriptorSet is one repeated field of files. */
+function ownDescriptors(): Buffer[] {
+  const set = readFileSync(new URL("../../shared/descriptors.binpb", import.meta.url));
+  const files = [];
+  for (const reader = new BinaryReader(set); reader.pos < reader.len; ) {
+    reader.tag();
+    files.push(Buffer.from(reader.bytes()));
+  }
+  return files;
+}
+
+function addStandardServices(server: Server): void {
+  const serving = ["", "iozi.v1.RunService", "iozi.v1.WorkerService"].map((s) => [s, "SERVING"]);
+  new HealthImplementation(Object.fromEntries(serving)).addToServer(server);
+  // Reflection wants what proto-loader gives, and reads nothing of it but the descriptors.
+  const iozi = { fileDescriptorProtos: ownDescriptors() };
+  const health = (healthService.Check as { requestType?: unknown }).requestType;
+  const definitions = { iozi, health } as unknown as ConstructorParameters<typeof ReflectionService>[0];
+  new ReflectionService(definitions).addToServer(server);
+}
+
+function credentialsOf({ tls }: Security): ServerCredentials {
+  if (!tls) return ServerCredentials.createInsecure();
+  const identity = { cert_chain: tls.cert, private_key: tls.key };
+  return ServerCredentials.createSsl(tls.clientCa ?? null, [identity], tls.clientCa !== undefined);
+}
+
+export function createServer(
+  services: { runs: RunServiceServer; workers: WorkerServiceServer },
+  security: Security,
+  log: Logger,
+): Server {
+  const { messageBytes, jobBytes } = CLUSTER_LIMITS;
+  const server = new Server({
+    ...KEEPALIVE,
+    "grpc.max_receive_message_length": messageBytes,
+    "grpc.enable_channelz": 0,
+    interceptors: [tokenGuard(security, log), ...serverTracing()],
+  });
+  server.addService(withLimits(RunServiceService, { submitRun: jobBytes }), services.runs);
+  server.addService(withLimits(WorkerServiceService, { submitTally: messageBytes }), services.workers);
+  addStandardServices(server);
+  return server;
+}
+
+/** Resolves to the address with the port that was taken. */
+export function listen(server: Server, address: Address, security: Security): Promise<Address> {
+  return new Promise((resolve, reject) =>
+    server.bindAsync(addressText(address), credentialsOf(security), (cause, port) => {
+      if (!cause) return resolve({ ...address, port });
+      const reason = /errors: \[(.*)\]/.exec(cause.message)?.[1] ?? cause.message;
+      const problem = `cannot listen on ${addressText(address)}: ${reason}`;
+      reject(new IoziError("cluster", problem, { remedy: "Give --listen a free port.", cause }));
+    }),
+  );
+}

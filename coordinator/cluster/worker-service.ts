@@ -1,0 +1,163 @@
+import { type ServerDuplexStream, status } from "@grpc/grpc-js";
+import { CHUNK_BYTES, CLUSTER_LIMITS, plainText } from "../../shared/cluster/limits.js";
+import { ENGINE_VERSION } from "../../shared/fixed-point.js";
+import { SliceTiming } from "../../shared/generated/iozi/v1/timing.js";
+import type {
+  AttendRequest,
+  AttendResponse,
+  WorkerId,
+  WorkerServiceServer,
+  WorkerStatus,
+} from "../../shared/generated/iozi/v1/worker_service.js";
+import { LIMITS } from "../../shared/limits.js";
+import { movesPerSystem } from "../../shared/tally-layout.js";
+import type { Logger } from "../../shared/telemetry/logger.js";
+import { now } from "../../shared/telemetry/spans.js";
+import type { Assignment } from "./assignment.js";
+import type { Dispatcher } from "./dispatcher.js";
+import { readable, streaming, unary } from "./handlers.js";
+import { demand, Refusal, statusOf } from "./refusal.js";
+import { keyOf, type Member, type Roster, type Session, type WorkerKey } from "./roster.js";
+import type { Round } from "./round.js";
+
+export interface WorkerServiceParts {
+  roster: Roster;
+  dispatcher: Dispatcher;
+  log: Logger;
+  queue: string;
+  lease: number;
+}
+
+function checkedKey(id: WorkerId | undefined): WorkerKey {
+  demand(
+    id && id.name !== "" && id.name === plainText(id.name) && /^[0-9a-f]{8,32}$/.test(id.instance),
+    `a worker needs a name of up to ${CLUSTER_LIMITS.textLength} visible characters, and an instance`,
+  );
+  return keyOf(id);
+}
+
+function checkedStatus(worker: WorkerStatus | undefined): WorkerStatus {
+  demand(worker, "a worker must send its status");
+  if (worker.engineVersion !== ENGINE_VERSION) {
+    throw new Refusal(
+      status.FAILED_PRECONDITION,
+      `this worker has engine version ${worker.engineVersion} and the coordinator has version ` +
+        `${ENGINE_VERSION}; run the same release of iozi on both`,
+    );
+  }
+  const { id, backend, capacity, speed } = worker;
+  checkedKey(id);
+  demand(backend === "cpu" || backend === "gpu", "a worker's back end is cpu or gpu");
+  const most = backend === "cpu" ? CLUSTER_LIMITS.threads : LIMITS.systems;
+  demand(capacity >= 1 && capacity <= most, `a worker's capacity is 1 to ${most}`);
+  demand(speed >= 0 && Number.isFinite(speed), "a worker's speed is a number from 0");
+  return { ...worker, device: plainText(worker.device) };
+}
+
+function sessionOn(call: ServerDuplexStream<AttendRequest, AttendResponse>): Session {
+  return {
+    send: (order) => void (call.writable && call.write({ order })),
+    end: (reason) =>
+      call.emit("error", {
+        code: reason === undefined ? status.UNAVAILABLE : status.FAILED_PRECONDITION,
+        details: reason ?? "this worker was silent for too long",
+      }),
+  };
+}
+
+function attend(
+  call: ServerDuplexStream<AttendRequest, AttendResponse>,
+  { roster, dispatcher, log, queue, lease }: WorkerServiceParts,
+): void {
+  let member: Member | undefined;
+  const hear = (worker: WorkerStatus): void => {
+    if (!member) {
+      if (roster.all.length >= CLUSTER_LIMITS.workers) {
+        throw new Refusal(status.UNAVAILABLE, `it has ${CLUSTER_LIMITS.workers} workers, its limit`);
+      }
+      const session = sessionOn(call);
+      session.send({ $case: "welcome", value: { queue, lease, openRounds: dispatcher.openRounds } });
+      member = roster.join(worker, session);
+    }
+    roster.update(member, worker);
+  };
+  const leave = (): void => member && roster.leave(member);
+  call.on("data", (request: AttendRequest) => {
+    try {
+      if (call.writable) hear(checkedStatus(readable(request).status));
+    } catch (error) {
+      log.warn({ peer: call.getPeer(), cause: statusOf(error).details }, "refused a worker");
+      call.emit("error", statusOf(error));
+      leave();
+    }
+  });
+  call.on("cancelled", leave).on("end", () => {
+    leave();
+    call.end();
+  });
+}
+
+/** The worker's own figures, made safe and put on the coordinator's clock. */
+function timingOf(
+  told: SliceTiming | undefined,
+  worker: WorkerId,
+  round: Round,
+  assignment: Assignment,
+): SliceTiming {
+  const timing = told ?? SliceTiming.create();
+  const seconds = (value = 0): number => (value > 0 && Number.isFinite(value) ? value : 0);
+  const held = seconds(-timing.start);
+  const { slice, issued } = assignment;
+  return {
+    slice,
+    worker: worker.name,
+    device: plainText(timing.device),
+    start: now() - held,
+    queueWait: seconds((performance.now() - issued) / 1000 - held),
+    fetch: seconds(timing.fetch),
+    deviceWait: seconds(timing.deviceWait),
+    equilibrate: seconds(timing.equilibrate),
+    produce: seconds(timing.produce),
+    submit: seconds(timing.submit),
+    moves: slice.count * movesPerSystem(round.ensembleOf(assignment)),
+    delivery: timing.delivery,
+    lane: timing.lane,
+  };
+}
+
+export function workerService(parts: WorkerServiceParts): WorkerServiceServer {
+  const { dispatcher } = parts;
+  const roundOf = (id: string): Round => {
+    const round = dispatcher.round(id);
+    if (!round) throw new Refusal(status.NOT_FOUND, "this round is over");
+    return round;
+  };
+  return {
+    attend: (call) => attend(call, parts),
+    fetchEnsemble: streaming(function* ({ round, state }) {
+      const bytes = roundOf(round).encodedEnsemble(state);
+      demand(bytes, `there is no state point ${state}`);
+      for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
+        yield { chunk: bytes.subarray(at, at + CHUNK_BYTES) };
+      }
+    }),
+    submitTally: unary(async ({ worker, round: id, ticket, tally, timing }) => {
+      const [key, round] = [checkedKey(worker), roundOf(id)];
+      demand(tally, "a submission holds no tally");
+      // A ticket that is not found was settled too long ago to compare with.
+      const assignment = round.find(ticket);
+      if (!assignment) return {};
+      await dispatcher.answer(round, assignment, key, tally, timingOf(timing, worker!, round, assignment));
+      return {};
+    }),
+    reportFailure: unary(({ worker, round: id, ticket, cause, hopeless }) => {
+      const [key, round] = [checkedKey(worker), roundOf(id)];
+      const assignment = round.find(ticket);
+      const text = plainText(cause, CLUSTER_LIMITS.causeLength);
+      if (hopeless && round.open.has(ticket)) round.giveUp(assignment!, text);
+      else if (assignment && !hopeless) round.failure(assignment, key, text);
+      dispatcher.wake();
+      return {};
+    }),
+  };
+}

@@ -1,0 +1,128 @@
+// This folder is all that knows of the NATS client library.
+import {
+  connect,
+  type ConnectionOptions,
+  credsAuthenticator,
+  ErrorCode,
+  Events,
+  type NatsConnection,
+  type NatsError,
+} from "nats";
+import { IoziError, messageOf } from "../../errors.js";
+import type { Logger } from "../../telemetry/logger.js";
+import { backOff } from "../backoff.js";
+
+export interface NatsSettings {
+  /** HOST:PORT each. */
+  servers: string[];
+  /** If present, a server without TLS is refused. */
+  tls?: { ca?: string; cert?: string; key?: string };
+  creds?: Uint8Array;
+  user?: string;
+  password?: string;
+  token?: string;
+}
+
+export const CONSUMER = "workers";
+export const streamOf = (queue: string): string => `IOZI_${queue}`;
+export const subjectOf = (queue: string): string => `iozi.${queue}.tickets`;
+
+/** A server that answers no ping for three times this long is gone. */
+const PING_MS = 10_000;
+const CONNECT_MS = 5_000;
+
+function optionsOf({ servers, tls, creds, user, password, token }: NatsSettings): ConnectionOptions {
+  return {
+    name: "iozi",
+    servers,
+    ...(tls && { tls }),
+    ...(creds && { authenticator: credsAuthenticator(creds) }),
+    user,
+    pass: password,
+    token,
+    // The link reconnects by itself, so that first and later connections behave alike.
+    reconnect: false,
+    timeout: CONNECT_MS,
+    pingInterval: PING_MS,
+    noAsyncTraces: true,
+  };
+}
+
+/** Waiting will not mend these. */
+function isRefusal(error: unknown): boolean {
+  const { code, chainedError } = error as NatsError;
+  const refusals: string[] = [ErrorCode.AuthorizationViolation, ErrorCode.ServerOptionNotAvailable];
+  return refusals.includes(code) || /certificate/i.test(messageOf(chainedError ?? error));
+}
+
+function reasonOf(error: unknown): string {
+  const { code, chainedError } = error as NatsError;
+  if (code === ErrorCode.ServerOptionNotAvailable) return "it does not offer TLS";
+  return messageOf(chainedError ?? error);
+}
+
+/** A connection to NATS that comes back after any outage. */
+export class NatsLink {
+  /** Absent during an outage. */
+  connection?: NatsConnection;
+  /** Resolves after `close`. Rejects if the very first server to answer refuses our credentials. */
+  readonly ended: Promise<void>;
+  private readonly closing = new AbortController();
+
+  constructor(
+    private readonly settings: NatsSettings,
+    private readonly log: Logger,
+    private readonly onChange: () => void,
+  ) {
+    this.ended = this.keepConnected();
+  }
+
+  private async keepConnected(): Promise<void> {
+    const { signal } = this.closing;
+    const servers = this.settings.servers.join(",");
+    for (let attempt = 0, admitted = false; !signal.aborted; attempt++) {
+      try {
+        await this.serve(await connect(optionsOf(this.settings)));
+        [attempt, admitted] = [-1, true];
+      } catch (cause) {
+        if (!admitted && isRefusal(cause)) {
+          throw new IoziError("cluster", `cannot use NATS at ${servers}: ${reasonOf(cause)}`, {
+            remedy: "Check the --nats-* flags for its TLS and credentials.",
+            cause,
+          });
+        }
+        const level = attempt % 20 === 0 ? "warn" : "debug";
+        this.log[level]({ servers, cause: reasonOf(cause) }, "cannot reach NATS; trying again");
+      }
+      await backOff(attempt, signal).catch(() => {});
+    }
+  }
+
+  private async serve(connection: NatsConnection): Promise<void> {
+    if (this.closing.signal.aborted) return connection.close();
+    this.connection = connection;
+    this.log.info({ server: connection.getServer() }, "connected to NATS");
+    this.onChange();
+    void this.logComplaints(connection);
+    await connection.closed();
+    this.connection = undefined;
+    this.onChange();
+  }
+
+  /** Such as a subject that these credentials may not use. */
+  private async logComplaints(connection: NatsConnection): Promise<void> {
+    for await (const { type, data, permissionContext } of connection.status()) {
+      if (type === Events.Error) this.log.error({ cause: data, ...permissionContext }, "NATS objects");
+    }
+  }
+
+  /** Sends what is pending, if the server takes it within a second. */
+  async close(): Promise<void> {
+    this.closing.abort();
+    const connection = this.connection;
+    const giveUp = setTimeout(() => void connection?.close(), 1_000);
+    await Promise.race([connection?.flush().catch(() => {}), connection?.closed()]);
+    clearTimeout(giveUp);
+    await connection?.close();
+  }
+}

@@ -1,0 +1,158 @@
+// A cluster of real processes on loopback: nats-server, a coordinator and workers.
+import { once } from "node:events";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { searchPath } from "../../scripts/system-needs.js";
+import { eventually, iozi, MAIN, Process, ROOT } from "./process.js";
+
+/** An inversion of a fraction of a second, in many slices and iterations. */
+export const tinyJob = (iterations = 6, ...more) => [
+  ...["invert", "--g", join(ROOT, "examples/lj-1.5/g.dat"), "--s", join(ROOT, "examples/lj-1.5/S.dat")],
+  ...["--density", 0.8, "--cutoff", 2, "--particles", 64, "--systems", 16, "--sweeps", 40],
+  ...["--iterations", iterations, ...more],
+];
+
+/** The user's files in a run folder, by name. */
+export function resultsIn(dir) {
+  const names = readdirSync(dir).filter((name) => name !== "store");
+  return Object.fromEntries(names.map((name) => [name, readFileSync(join(dir, name), "utf8")]));
+}
+
+/** The tables alone: the report and result.json also name the command, and so its --out. */
+export function tablesIn(dir) {
+  const tables = Object.entries(resultsIn(dir)).filter(([name]) => name.endsWith(".dat"));
+  if (tables.length < 2) throw new Error(`${dir} holds no results`);
+  return Object.fromEntries(tables);
+}
+
+const localRuns = new Map();
+
+/** The tables of a job that is run on this machine, once. */
+export function localTables(job) {
+  const run = async () => {
+    const dir = mkdtempSync(join(tmpdir(), "iozi-local-"));
+    try {
+      await iozi([...job, "--backend", "cpu", "--out", dir]).succeeds();
+      return tablesIn(dir);
+    } finally {
+      rmSync(dir, { recursive: true });
+    }
+  };
+  if (!localRuns.has(job.join())) localRuns.set(job.join(), run());
+  return localRuns.get(job.join());
+}
+
+/** Below the range that the kernel hands out, so that it stays free while its server restarts. */
+async function freePort() {
+  for (;;) {
+    const port = 20_000 + Math.floor(Math.random() * 12_000);
+    const server = createServer().listen(port, "127.0.0.1");
+    if (!(await once(server, "listening").catch(() => undefined))) continue;
+    await once(server.close(), "close");
+    return port;
+  }
+}
+
+export class Cluster {
+  dir = mkdtempSync(join(tmpdir(), "iozi-cluster-"));
+  data = join(this.dir, "data");
+  processes = [];
+  workers = [];
+  serial = 0;
+
+  /** Each of `nats`, `coordinator`, `worker` and `client` is a list of further flags for that role. */
+  constructor(flags = {}) {
+    this.flags = { nats: [], coordinator: [], worker: [], client: [], ...flags };
+  }
+
+  /** A running cluster with no workers yet, which ends with the test. */
+  static async of(t, flags) {
+    const cluster = new Cluster(flags);
+    t.teardown(() => cluster.close());
+    return cluster.start();
+  }
+
+  async start() {
+    this.natsUrl = `nats://127.0.0.1:${await freePort()}`;
+    await this.startNats();
+    this.address = `127.0.0.1:${await freePort()}`;
+    await this.startCoordinator();
+    return this;
+  }
+
+  /** Always with an empty store. */
+  async startNats() {
+    const words = ["-js", "-a", "127.0.0.1", "-p", new URL(this.natsUrl).port, "-sd", this.path()];
+    const server = new Process("nats-server", [...words, ...this.flags.nats], { PATH: searchPath });
+    await (this.nats = this.own(server)).says(/Server is ready/);
+  }
+
+  coordinatorWords() {
+    const words = ["--listen", this.address, "--nats", this.natsUrl, "--data", this.data];
+    return ["coordinator", ...words, ...this.flags.coordinator];
+  }
+
+  async startCoordinator(env) {
+    this.coordinator = this.own(iozi(this.coordinatorWords(), env));
+    return this.coordinator.says("listening");
+  }
+
+  /** For `quirks`, see worker-quirks.js. */
+  addWorker({ name = `w${this.workers.length + 1}`, quirks, flags = [], env } = {}) {
+    const words = [
+      ...(quirks ? ["--import", join(import.meta.dirname, "worker-quirks.js")] : []),
+      ...[MAIN, "worker", "--coordinator", this.address, "--nats", this.natsUrl, "--name", name],
+      ...["--backend", "cpu", "--threads", 1, "--log-level", "debug", ...this.flags.worker, ...flags],
+    ];
+    const worker = new Process(process.execPath, words, { ...env, QUIRKS: JSON.stringify(quirks) });
+    this.workers.push(this.own(worker));
+    return worker;
+  }
+
+  /** Resolves when all of them attend the coordinator. */
+  async addWorkers(...settings) {
+    const workers = settings.map((one) => this.addWorker(one));
+    for (const worker of workers) {
+      await worker.says("attending the coordinator");
+      await worker.says("connected to NATS");
+    }
+    return workers;
+  }
+
+  client(words, env) {
+    return this.own(iozi([...words, "--coordinator", this.address, ...this.flags.client], env));
+  }
+
+  /** A client that submits the job and waits; `tables()` resolves to what it wrote. */
+  submit(job) {
+    const out = this.path();
+    const client = this.client([...job, "--out", out]);
+    const tables = () =>
+      eventually("the run's end", () => !client.running)
+        .then(() => client.succeeds())
+        .then(() => tablesIn(out));
+    return Object.assign(client, { out, tables });
+  }
+
+  /** What `iozi runs` or `iozi workers` lists. */
+  async list(command) {
+    return JSON.parse((await this.client([command, "--json"]).succeeds()).stdout);
+  }
+
+  /** A new path that goes with the cluster. */
+  path() {
+    return join(this.dir, `path-${++this.serial}`);
+  }
+
+  own(process) {
+    this.processes.push(process);
+    return process;
+  }
+
+  async close() {
+    await Promise.all(this.processes.map((process) => process.kill()));
+    rmSync(this.dir, { recursive: true, force: true });
+  }
+}
