@@ -1,9 +1,12 @@
 // Where a job meets the machines that run it.
-import type { InvertSettings, MachineSettings, SimulateSettings } from "../coordinator/input/options.js";
+import type {
+  InvertSettings,
+  MachineSettings,
+  SimulateSettings,
+} from "../coordinator/input/options.js";
 import { procedureFor } from "../coordinator/inversion/procedure.js";
 import { executeRun, type RunOptions } from "../coordinator/run.js";
 import { RunFolder } from "../coordinator/store/run-folder.js";
-import { IoziError } from "../shared/errors.js";
 import type { Job } from "../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
 import { openEngine } from "../worker/backend.js";
@@ -12,7 +15,11 @@ import { localSampler } from "../worker/local-sampler.js";
 export type Watch = Required<Pick<RunOptions, "signal" | "onProgress">>;
 
 /** The engine opens first, so that a GPU that is not there leaves no folder behind. */
-async function runHere(open: () => Promise<RunFolder>, machine: MachineSettings, options: RunOptions): Promise<{ job: Job; outcome: Outcome }> {
+async function runHere(
+  open: () => Promise<RunFolder>,
+  machine: MachineSettings,
+  options: RunOptions,
+): Promise<{ job: Job; outcome: Outcome }> {
   const engine = await openEngine(machine);
   try {
     const folder = await open();
@@ -28,16 +35,29 @@ async function runHere(open: () => Promise<RunFolder>, machine: MachineSettings,
 }
 
 /** Runs a new job here or on a cluster. There is no outcome after `detach`. */
-export async function runJob(job: Job, settings: InvertSettings | SimulateSettings, watch: Watch): Promise<Outcome | undefined> {
+export async function runJob(
+  job: Job,
+  settings: InvertSettings | SimulateSettings,
+  watch: Watch,
+): Promise<Outcome | undefined> {
   const { out, coordinator } = settings;
   // A wrong unit is often why the sizes that follow are refused, so its warning comes first.
   for (const message of job.readings) watch.onProgress({ kind: "note", message });
   for (const diagnostic of job.diagnostics) watch.onProgress({ kind: "diagnostic", diagnostic });
   const procedure = procedureFor(job);
-  if (coordinator) throw new IoziError("cluster", "this build has no cluster client");
-  return (await runHere(() => RunFolder.create(out as string, job), settings, { ...watch, procedure })).outcome;
+  if (coordinator) {
+    const { runRemotely } = await import("./remote-run.js");
+    return runRemotely(job, { ...settings, coordinator, ...watch });
+  }
+  return (
+    await runHere(() => RunFolder.create(out as string, job), settings, { ...watch, procedure })
+  ).outcome;
 }
 
-export function resumeRun(dir: string, machine: MachineSettings, watch: Watch): Promise<{ job: Job; outcome: Outcome }> {
+export function resumeRun(
+  dir: string,
+  machine: MachineSettings,
+  watch: Watch,
+): Promise<{ job: Job; outcome: Outcome }> {
   return runHere(() => RunFolder.open(dir), machine, watch);
 }

@@ -1,4 +1,5 @@
 // A cluster of real processes on loopback: nats-server, a coordinator and workers.
+import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
@@ -9,33 +10,35 @@ import { eventually, iozi, MAIN, Process, ROOT } from "./process.js";
 
 /** An inversion of a fraction of a second, in many slices and iterations. */
 export const tinyJob = (iterations = 6, ...more) => [
-  ...["invert", "--g", join(ROOT, "examples/lj-1.5/g.dat"), "--s", join(ROOT, "examples/lj-1.5/S.dat")],
+  ...[
+    "invert",
+    "--g",
+    join(ROOT, "examples/lj-1.5/g.dat"),
+    "--s",
+    join(ROOT, "examples/lj-1.5/S.dat"),
+  ],
   ...["--density", 0.8, "--cutoff", 2, "--particles", 64, "--systems", 16, "--sweeps", 40],
   ...["--iterations", iterations, ...more],
 ];
 
-/** The user's files in a run folder, by name. */
+const digestOf = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
+
+/** A digest of each of the user's files in a run folder, by name. */
 export function resultsIn(dir) {
   const names = readdirSync(dir).filter((name) => name !== "store");
-  return Object.fromEntries(names.map((name) => [name, readFileSync(join(dir, name), "utf8")]));
-}
-
-/** The tables alone: the report and result.json also name the command, and so its --out. */
-export function tablesIn(dir) {
-  const tables = Object.entries(resultsIn(dir)).filter(([name]) => name.endsWith(".dat"));
-  if (tables.length < 2) throw new Error(`${dir} holds no results`);
-  return Object.fromEntries(tables);
+  if (!names.includes("result.json")) throw new Error(`${dir} holds no results`);
+  return Object.fromEntries(names.map((name) => [name, digestOf(join(dir, name))]));
 }
 
 const localRuns = new Map();
 
-/** The tables of a job that is run on this machine, once. */
-export function localTables(job) {
+/** The results of a job that is run on this machine, once. */
+export function localResults(job) {
   const run = async () => {
     const dir = mkdtempSync(join(tmpdir(), "iozi-local-"));
     try {
       await iozi([...job, "--backend", "cpu", "--out", dir]).succeeds();
-      return tablesIn(dir);
+      return resultsIn(dir);
     } finally {
       rmSync(dir, { recursive: true });
     }
@@ -104,7 +107,16 @@ export class Cluster {
     const words = [
       ...(quirks ? ["--import", join(import.meta.dirname, "worker-quirks.js")] : []),
       ...[MAIN, "worker", "--coordinator", this.address, "--nats", this.natsUrl, "--name", name],
-      ...["--backend", "cpu", "--threads", 1, "--log-level", "debug", ...this.flags.worker, ...flags],
+      ...[
+        "--backend",
+        "cpu",
+        "--threads",
+        1,
+        "--log-level",
+        "debug",
+        ...this.flags.worker,
+        ...flags,
+      ],
     ];
     const worker = new Process(process.execPath, words, { ...env, QUIRKS: JSON.stringify(quirks) });
     this.workers.push(this.own(worker));
@@ -125,15 +137,15 @@ export class Cluster {
     return this.own(iozi([...words, "--coordinator", this.address, ...this.flags.client], env));
   }
 
-  /** A client that submits the job and waits; `tables()` resolves to what it wrote. */
+  /** A client that submits the job and waits; `results()` resolves to what it wrote. */
   submit(job) {
     const out = this.path();
     const client = this.client([...job, "--out", out]);
-    const tables = () =>
+    const results = () =>
       eventually("the run's end", () => !client.running)
         .then(() => client.succeeds())
-        .then(() => tablesIn(out));
-    return Object.assign(client, { out, tables });
+        .then(() => resultsIn(out));
+    return Object.assign(client, { out, results });
   }
 
   /** What `iozi runs` or `iozi workers` lists. */

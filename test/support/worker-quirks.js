@@ -1,8 +1,7 @@
 // Loaded with --import into a real `iozi worker`, to make it misbehave as QUIRKS says.
 import { WorkerServiceClient } from "../../dist/shared/generated/iozi/v1/worker_service.js";
-import { isMainThread } from "node:worker_threads";
 
-const quirks = isMainThread ? JSON.parse(process.env.QUIRKS) : {};
+const quirks = JSON.parse(process.env.QUIRKS);
 const client = WorkerServiceClient.prototype;
 const { submitTally, attend } = client;
 const spoilt = new WeakSet();
@@ -41,7 +40,8 @@ if (quirks.engineVersion) {
   client.attend = function () {
     const call = attend.call(this);
     const write = call.write.bind(call);
-    call.write = ({ status }) => write({ status: { ...status, engineVersion: quirks.engineVersion } });
+    call.write = ({ status }) =>
+      write({ status: { ...status, engineVersion: quirks.engineVersion } });
     return call;
   };
 }
