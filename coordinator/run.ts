@@ -21,11 +21,13 @@ export interface RunOptions {
   onProgress?: (progress: Progress) => void;
   /** `procedureFor(folder.job)`, if the caller has made it already. */
   procedure?: Procedure;
+  /** Writes the user's files; `writeResults` by default. */
+  write?: typeof writeResults;
   /** Makes each write that the run cannot do without. It may wait for room and try again. */
   persist?: <T>(write: () => Promise<T>) => Promise<T>;
 }
 
-interface Run extends Required<RunOptions> {
+interface Run extends Required<Omit<RunOptions, "write">> {
   id: string;
   folder: RunFolder;
   sampler: Sampler;
@@ -44,7 +46,9 @@ async function runIteration(run: Run, iterate: Iterate, before: number): Promise
   const { tallies, timings, mergeTime } = await clock.time("sample", () =>
     sampleIteration(folder, sampler, ensembles, signal, onMoves),
   );
-  const { outcome, next } = await clock.time("update", () => procedure.advance(iterate, ensembles, tallies));
+  const { outcome, next } = await clock.time("update", () =>
+    procedure.advance(iterate, ensembles, tallies),
+  );
   const record = await clock.time("store", () =>
     run.persist(() =>
       folder.commit({ iteration, engineVersion: ENGINE_VERSION, tallies, outcome, next }),
@@ -98,7 +102,7 @@ export async function executeRun(
   const { dir, job } = folder;
   const id = basename(resolve(dir));
   const { signal = new AbortController().signal, onProgress = () => {} } = options;
-  const { persist = (write) => write() } = options;
+  const { write = writeResults, persist = (once) => once() } = options;
   const execute = async (): Promise<Outcome> => {
     const last = await folder.latest();
     let outcome = last?.next ? undefined : last?.outcome;
@@ -108,7 +112,7 @@ export async function executeRun(
       outcome = await runToEnd(run, last);
     }
     await persist(() =>
-      writeResults(dir, job, outcome).catch((cause: NodeJS.ErrnoException) => {
+      write(dir, job, outcome).catch((cause: NodeJS.ErrnoException) => {
         throw cause.syscall === undefined ? cause : storageError(dir, cause);
       }),
     );

@@ -24,7 +24,7 @@ import { withLimits } from "./handlers.js";
 function ownDescriptors(): Buffer[] {
   const set = readFileSync(new URL("../../shared/descriptors.binpb", import.meta.url));
   const files = [];
-  for (const reader = new BinaryReader(set); reader.pos < reader.len; ) {
+  for (const reader = new BinaryReader(set); reader.pos < reader.len;) {
     reader.tag();
     files.push(Buffer.from(reader.bytes()));
   }
@@ -37,7 +37,9 @@ function addStandardServices(server: Server): void {
   // Reflection wants what proto-loader gives, and reads nothing of it but the descriptors.
   const iozi = { fileDescriptorProtos: ownDescriptors() };
   const health = (healthService.Check as { requestType?: unknown }).requestType;
-  const definitions = { iozi, health } as unknown as ConstructorParameters<typeof ReflectionService>[0];
+  const definitions = { iozi, health } as unknown as ConstructorParameters<
+    typeof ReflectionService
+  >[0];
   new ReflectionService(definitions).addToServer(server);
 }
 
@@ -56,11 +58,15 @@ export function createServer(
   const server = new Server({
     ...KEEPALIVE,
     "grpc.max_receive_message_length": messageBytes,
-    "grpc.enable_channelz": 0,
+    // Without it grpc-js keeps no list of its connections, and cannot close them.
+    "grpc.enable_channelz": 1,
     interceptors: [tokenGuard(security, log), ...serverTracing()],
   });
   server.addService(withLimits(RunServiceService, { submitRun: jobBytes }), services.runs);
-  server.addService(withLimits(WorkerServiceService, { submitTally: messageBytes }), services.workers);
+  server.addService(
+    withLimits(WorkerServiceService, { submitTally: messageBytes }),
+    services.workers,
+  );
   addStandardServices(server);
   return server;
 }

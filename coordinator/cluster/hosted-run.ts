@@ -3,11 +3,16 @@ import { existsSync } from "node:fs";
 import { backOff } from "../../shared/cluster/backoff.js";
 import { IoziError, messageOf } from "../../shared/errors.js";
 import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
-import { RunState, type RunStatus, type Submission } from "../../shared/generated/iozi/v1/run_service.js";
+import {
+  RunState,
+  type RunStatus,
+  type Submission,
+} from "../../shared/generated/iozi/v1/run_service.js";
 import type { Progress } from "../../shared/progress.js";
 import type { Sampler } from "../../shared/sampler.js";
 import type { Logger } from "../../shared/telemetry/logger.js";
 import { withTraceHeaders } from "../../shared/telemetry/spans.js";
+import { writeTables } from "../results/write-results.js";
 import { executeRun } from "../run.js";
 import { readRun, RunFolder } from "../store/run-folder.js";
 import type { Dispatcher } from "./dispatcher.js";
@@ -78,7 +83,11 @@ export class HostedRun implements RoundOwner {
 
   async cancel(): Promise<void> {
     if (!this.unfinished) return;
-    Object.assign(this.current, { state: RunState.CANCELLED, message: "it was cancelled", movesLeft: 0 });
+    Object.assign(this.current, {
+      state: RunState.CANCELLED,
+      message: "it was cancelled",
+      movesLeft: 0,
+    });
     this.log.info("run cancelled");
     await this.stop();
     this.journal.emit("change");
@@ -116,7 +125,7 @@ export class HostedRun implements RoundOwner {
   }
 
   private async live(): Promise<void> {
-    for (let ending; ; ) {
+    for (let ending; ;) {
       const folder = await this.persist(
         () => this.openFolder(),
         this.stopping.signal,
@@ -153,6 +162,8 @@ export class HostedRun implements RoundOwner {
       const outcome = await executeRun(folder, sampler, {
         signal,
         onProgress: (progress) => this.note(progress),
+        // The client draws the report, so that no other run waits for that.
+        write: writeTables,
         persist: (write) => this.persist(write, signal),
       });
       return endingOf(outcome);
@@ -186,7 +197,8 @@ export class HostedRun implements RoundOwner {
       const { iteration, residual } = progress.summary;
       this.log.info({ iteration, residual }, "iteration done");
       this.journal.add({ $case: "iteration", value: progress.summary });
-    } else if (progress.kind === "note") this.journal.add({ $case: "note", value: progress.message });
+    } else if (progress.kind === "note")
+      this.journal.add({ $case: "note", value: progress.message });
     else this.journal.add({ $case: "diagnostic", value: progress.diagnostic });
   }
 

@@ -16,13 +16,18 @@ async function drawReport(dir: string, job: Job, outcome?: Outcome): Promise<voi
   );
 }
 
-/** Writes the user's files. They depend on the job and its outcome alone, not on `dir` or the time. */
-export async function writeResults(dir: string, job: Job, outcome: Outcome): Promise<void> {
+/** The user's files without the report. */
+export async function writeTables(dir: string, job: Job, outcome: Outcome): Promise<void> {
   const files = [
     ...tableFiles(job, outcome),
     { name: "result.json", text: `${JSON.stringify(resultOf(job, outcome), null, 2)}\n` },
   ];
   await Promise.all(files.map(({ name, text }) => writeAtomic(join(dir, name), text)));
+}
+
+/** Writes the user's files. They depend on the job and its outcome alone, not on `dir` or the time. */
+export async function writeResults(dir: string, job: Job, outcome: Outcome): Promise<void> {
+  await writeTables(dir, job, outcome);
   if (job.kind === JobKind.INVERT) await drawReport(dir, job, outcome);
 }
 
