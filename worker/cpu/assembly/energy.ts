@@ -1,7 +1,9 @@
-// Sums of the table of energies over the list of neighbours, in wrapping i32.
+// Sums of the table of energies over lists of neighbours, in wrapping i32.
+import { setWord, wordAt } from "./arena";
 import {
   highHalves,
   lowHalves,
+  placeAt,
   species,
   speciesOf,
   splatXy,
@@ -11,10 +13,11 @@ import {
   tableCells,
   tableShift,
 } from "./ensemble";
-import { ARENA, NEIGHBOURS, PLACES, SCRATCH } from "./memory-map";
-import { twoNeighbours } from "./neighbours";
+import { ARENA, TERMS_AFTER, TERMS_BEFORE } from "./memory-map";
+import { LISTS, twoNeighbours } from "./neighbours";
 
-const COORDINATES: u64 = 0xffff_ffff_ffff;
+/** u32 [point + 1]: where its terms start. Each point's are padded to whole vectors. */
+const TERM_RANGES = memory.data(20);
 
 /** @inline */
 function firstCellOf(place: u64): i32 {
@@ -22,23 +25,23 @@ function firstCellOf(place: u64): i32 {
 }
 
 /** @inline */
-function pairEnergy(a: u64, b: u64): i32 {
-  const cell = min<u32>(
-    squaredDistance(a & COORDINATES, b & COORDINATES) >> tableShift,
-    tableCells - 1,
-  );
+export function pairEnergy(a: u64, b: u64): i32 {
+  const cell = min<u32>(squaredDistance(a << 16, b << 16) >> tableShift, tableCells - 1);
   return load<i32>((firstCellOf(a) + speciesOf(b) * tableCells + cell) << 2, ARENA);
 }
 
-/** Through memory: loads are cheaper than taking lanes out of a vector. @inline */
-function lookUp(cells: v128): i32 {
-  v128.store(SCRATCH, i32x4.shl(cells, 2));
-  const a = load<i32>(load<u32>(SCRATCH), ARENA) + load<i32>(load<u32>(SCRATCH + 4), ARENA);
-  return a + load<i32>(load<u32>(SCRATCH + 8), ARENA) + load<i32>(load<u32>(SCRATCH + 12), ARENA);
-}
-
-/** The energy at `after`, less that at `before` if `both`. The flags are constants. @inline */
-function sumEnergies(before: u64, after: u64, bytes: usize, both: bool, mixture: bool): i32 {
+/**
+ * Writes the offsets into the table of a point's neighbours as seen from `after`, and if `both` from
+ * `before` too. Returns their end. The flags are constants. @inline
+ */
+function findTerms(
+  before: u64,
+  after: u64,
+  point: i32,
+  out: usize,
+  both: bool,
+  mixture: bool,
+): usize {
   const xyBefore = splatXy(before);
   const zBefore = splatZ(before);
   const xyAfter = splatXy(after);
@@ -48,8 +51,10 @@ function sumEnergies(before: u64, after: u64, bytes: usize, both: bool, mixture:
   const cells = i32x4.splat(tableCells);
   const last = i32x4.splat(tableCells - 1);
   const shift = tableShift;
-  let sum = 0;
-  for (let at: usize = 0; at < bytes; at += 16) {
+  const stop = <usize>wordAt(LISTS, point + 1);
+  let at = <usize>wordAt(LISTS, point);
+  const end = out + stop - at;
+  do {
     const first = twoNeighbours(at, false);
     const second = twoNeighbours(at, true);
     const xy = lowHalves(first, second);
@@ -57,34 +62,91 @@ function sumEnergies(before: u64, after: u64, bytes: usize, both: bool, mixture:
     const z = mixture ? v128.and(rest, i32x4.splat(0xffff)) : rest;
     const table = i32x4.mul(i32x4.shr_u(rest, 16), cells);
     let cell = i32x4.min_u(i32x4.shr_u(squaredDistances(xy, z, xyAfter, zAfter), shift), last);
-    sum += lookUp(mixture ? i32x4.add(cell, i32x4.add(table, firstAfter)) : cell);
-    if (!both) continue;
-    cell = i32x4.min_u(i32x4.shr_u(squaredDistances(xy, z, xyBefore, zBefore), shift), last);
-    sum -= lookUp(mixture ? i32x4.add(cell, i32x4.add(table, firstBefore)) : cell);
+    if (mixture) cell = i32x4.add(cell, i32x4.add(table, firstAfter));
+    v128.store(out, i32x4.shl(cell, 2), TERMS_AFTER);
+    if (both) {
+      cell = i32x4.min_u(i32x4.shr_u(squaredDistances(xy, z, xyBefore, zBefore), shift), last);
+      if (mixture) cell = i32x4.add(cell, i32x4.add(table, firstBefore));
+      v128.store(out, i32x4.shl(cell, 2), TERMS_BEFORE);
+    }
+    out += 16;
+  } while ((at += 16) < stop);
+  // The last cell of a table is zero.
+  v128.store(end, i32x4.shl(last, 2), TERMS_AFTER);
+  if (both) v128.store(end, i32x4.shl(last, 2), TERMS_BEFORE);
+  return out;
+}
+
+/** Loads are cheaper than taking lanes out of a vector. @inline */
+function termsAfter(at: usize): i32 {
+  const a =
+    load<i32>(load<u32>(at, TERMS_AFTER), ARENA) + load<i32>(load<u32>(at, TERMS_AFTER + 4), ARENA);
+  return (
+    a +
+    load<i32>(load<u32>(at, TERMS_AFTER + 8), ARENA) +
+    load<i32>(load<u32>(at, TERMS_AFTER + 12), ARENA)
+  );
+}
+
+/** @inline */
+function termsBefore(at: usize): i32 {
+  const a =
+    load<i32>(load<u32>(at, TERMS_BEFORE), ARENA) +
+    load<i32>(load<u32>(at, TERMS_BEFORE + 4), ARENA);
+  return (
+    a +
+    load<i32>(load<u32>(at, TERMS_BEFORE + 8), ARENA) +
+    load<i32>(load<u32>(at, TERMS_BEFORE + 12), ARENA)
+  );
+}
+
+/** One loop serves all points: it leaves a running sum in place of each vector that it has read. @inline */
+function sumTerms(count: i32, both: bool, sums: usize): void {
+  const stop = <usize>wordAt(TERM_RANGES, count);
+  let sum = 0;
+  let at: usize = 0;
+  do {
+    sum += both ? termsAfter(at) - termsBefore(at) : termsAfter(at);
+    store<i32>(at, sum, TERMS_AFTER);
+  } while ((at += 16) < stop);
+  for (let point = 0, earlier = 0; point < count; point++) {
+    const running = load<i32>(wordAt(TERM_RANGES, point + 1), TERMS_AFTER - 16);
+    setWord(sums, point, running - earlier);
+    earlier = running;
   }
-  return sum;
 }
 
-/**
- * A particle is its own neighbour, and also fills the list up to a whole vector. Returns how often
- * it is there, so that those terms can be taken off again. @inline
- */
-function padWith(slot: i32, bytes: usize): i32 {
-  v128.store(bytes, i32x4.splat(slot << 3), NEIGHBOURS);
-  return 1 + (-(<i32>(bytes >> 2)) & 3);
+/** @inline */
+function sumEnergies(befores: usize, afters: usize, count: i32, sums: usize, both: bool): void {
+  for (let point = 0, out: usize = 0; point < count; point++) {
+    const before = placeAt(befores, point);
+    const after = placeAt(afters, point);
+    out =
+      species == 1
+        ? findTerms(before, after, point, out, both, false)
+        : findTerms(before, after, point, out, both, true);
+    setWord(TERM_RANGES, point + 1, <i32>out);
+  }
+  sumTerms(count, both, sums);
 }
 
-/** Of the particle in a slot if it stood at `place`. The list holds the neighbours of that place. */
-export function particleEnergy(slot: i32, place: u64, bytes: usize): i32 {
-  const own = padWith(slot, bytes) * pairEnergy(place, load<u64>(slot << 3, PLACES));
-  if (species == 1) return sumEnergies(place, place, bytes, false, false) - own;
-  return sumEnergies(place, place, bytes, false, true) - own;
+/** The energy of each place with the neighbours that were found around it, its own particle included. */
+export function particleEnergy(places: usize, count: i32, sums: usize): void {
+  sumEnergies(places, places, count, sums, false);
 }
 
-/** If the particle in a slot changed to `after`. The list holds the neighbours of both places. */
-export function energyChange(slot: i32, after: u64, bytes: usize): i32 {
-  const before = load<u64>(slot << 3, PLACES);
-  const own = padWith(slot, bytes) * (pairEnergy(after, before) - pairEnergy(before, before));
-  if (species == 1) return sumEnergies(before, after, bytes, true, false) - own;
-  return sumEnergies(before, after, bytes, true, true) - own;
+/** The same at each of `afters` less at each of `befores`, where one search served both. */
+export function energyChange(befores: usize, afters: usize, count: i32, sums: usize): void {
+  sumEnergies(befores, afters, count, sums, true);
+}
+
+/** What a particle adds to such a change by being among its own neighbours. @inline */
+export function ownChange(before: u64, after: u64): i32 {
+  return pairEnergy(after, before) - pairEnergy(before, before);
+}
+
+/** What one particle's move adds to the change in energy of another's. */
+export function crossChange(before: u64, after: u64, otherBefore: u64, otherAfter: u64): i32 {
+  const now = pairEnergy(otherAfter, after) - pairEnergy(otherBefore, after);
+  return now - pairEnergy(otherAfter, before) + pairEnergy(otherBefore, before);
 }

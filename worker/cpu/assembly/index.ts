@@ -6,7 +6,7 @@ import { addMoments } from "./moments";
 import { moveParticles, openMoves, swapParticles } from "./moves";
 import { openGrid } from "./grid";
 import { openNeighbours } from "./neighbours";
-import { countPairs, indexBins } from "./pair-counts";
+import { countPairs, preparePairCounts } from "./pair-counts";
 import { setKey } from "./random";
 import { indexPhases, sumShells } from "./shells";
 import {
@@ -21,7 +21,8 @@ import {
 
 export { energy, firstOf, logarithm, openEnsemble, positions, virial } from "./ensemble";
 export { features, moments, openMoments, shellShifts } from "./moments";
-export { binEdges, openPairCounts } from "./pair-counts";
+export { binEdges } from "./bin-lookup";
+export { openPairCounts } from "./pair-counts";
 export { openShells, phase, shellEnds, waveVectors } from "./shells";
 export { early, openSums, row } from "./sums";
 
@@ -41,7 +42,7 @@ export function prepare(swapAttempts: i32, wantedAcceptance: i32): void {
   openGrid();
   openNeighbours();
   openMoves();
-  indexBins();
+  preparePairCounts();
   indexPhases();
 }
 

@@ -1,7 +1,16 @@
-// Metropolis displacements and swaps.
+// Metropolis displacements and swaps. The changes in energy of four moves are found together, as if
+// each came first; an accepted move then corrects the later ones. In integers that is exact.
 import { allocate, setWord, wordAt } from "./arena";
-import { energyChange, particleEnergy } from "./energy";
-import { cutoff, dimension, particles, placeAt, positions, setPlace } from "./ensemble";
+import { crossChange, energyChange, ownChange, particleEnergy } from "./energy";
+import {
+  cutoff,
+  dimension,
+  particles,
+  placeAt,
+  positions,
+  setPlace,
+  squaredDistance,
+} from "./ensemble";
 import {
   BOX,
   coarseShift,
@@ -12,26 +21,43 @@ import {
   sortIntoSlots,
   trialSlots,
 } from "./grid";
-import { PLACES, VACANT } from "./memory-map";
-import { findNeighbours } from "./neighbours";
-import { displacement, PURPOSE_MOVE, PURPOSE_SWAP, random, threshold, words } from "./random";
+import { VACANT } from "./memory-map";
+import { BATCH, findNeighbours } from "./neighbours";
+import {
+  displacement,
+  DRAW,
+  PURPOSE_MOVE,
+  PURPOSE_SWAP,
+  random,
+  threshold,
+  wordOf,
+  words,
+} from "./random";
 
+/** i32 [4] each, for the moves of a batch. */
+const CHANGES = memory.data(16, 16);
+const ENERGIES_BEFORE = memory.data(16, 16);
+/** The two places of a swap, before and after. */
+const SWAP = memory.data(32, 16);
 const SPECIES_BITS: u64 = 0xffff_0000_0000_0000;
 /** What one neighbour costs, at one place and at two, in the units of `searchCost`. */
 const COST_AT_ONE: f32 = 5;
 const COST_AT_TWO: f32 = 8;
 
-/** [particle] each: the place that it tries, the middle of that step, and its random u32. */
+/** [particle] each: the place that it tries, and the middle of that step. */
 let trials: usize = 0;
 let midpoints: usize = 0;
-let chances: usize = 0;
+/** i32 [particle] each. */
+let thresholds: usize = 0;
+let ownChanges: usize = 0;
 /** f32 [particle]: the radius around the midpoint that holds the neighbours of both ends. */
 let radii: usize = 0;
 
 export function openMoves(): void {
   trials = allocate(8 * particles);
   midpoints = allocate(8 * particles);
-  chances = allocate(4 * particles);
+  thresholds = allocate(4 * particles);
+  ownChanges = allocate(4 * particles);
   radii = allocate(4 * particles);
 }
 
@@ -46,17 +72,22 @@ function setTrials(offset: usize, steps: v128): void {
 function drawTrials(sweep: i32, step: i32): void {
   const low = i32x4.splat(0xffff);
   for (let i = 0; i < particles; i += 4) {
-    random(PURPOSE_MOVE, sweep, i);
-    const x = displacement(v128.load(words), step);
-    const y = displacement(v128.load(words, 16), step);
-    const z = v128.and(displacement(v128.load(words, 32), dimension == 3 ? step : 0), low);
+    if (i % DRAW == 0) random(PURPOSE_MOVE, sweep, i, min(DRAW, particles - i));
+    const drawn = words + 16 * (i & (DRAW - 1));
+    const x = displacement(v128.load(drawn), step);
+    const y = displacement(v128.load(drawn, 16), step);
+    const z = v128.and(displacement(v128.load(drawn, 32), dimension == 3 ? step : 0), low);
     const xy = v128.or(v128.and(x, low), i32x4.shl(y, 16));
     setTrials(8 * i, v128.shuffle<i32>(xy, z, 0, 4, 1, 5));
     setTrials(8 * i + 16, v128.shuffle<i32>(xy, z, 2, 6, 3, 7));
     const squared = i32x4.add(i32x4.dot_i16x8_s(xy, xy), i32x4.dot_i16x8_s(z, z));
     const half = f32x4.sqrt(f32x4.convert_i32x4_s(i32x4.shr_u(squared, 2)));
     v128.store(radii + 4 * i, f32x4.add(half, f32x4.splat(cutoff + 2)));
-    v128.store(chances + 4 * i, v128.load(words, 48));
+    v128.store(thresholds + 4 * i, v128.load(drawn, 48));
+  }
+  for (let i = 0; i < particles; i++) {
+    setWord(thresholds, i, threshold(wordAt(thresholds, i)));
+    setWord(ownChanges, i, ownChange(placeAt(positions, i), placeAt(trials, i)));
   }
 }
 
@@ -74,9 +105,19 @@ function planSearch(step: i32): bool {
   return once < twice;
 }
 
-function changeByTwoSearches(slot: i32, before: u64, after: u64): i32 {
-  const energyBefore = particleEnergy(slot, before, findNeighbours(before, cutoff));
-  return particleEnergy(slot, after, findNeighbours(after, cutoff)) - energyBefore;
+function findChanges(first: i32, count: i32, once: bool): void {
+  const befores = positions + 8 * first;
+  const afters = trials + 8 * first;
+  if (once) {
+    findNeighbours(midpoints + 8 * first, v128.load(radii + 4 * first), count, -1);
+    return energyChange(befores, afters, count, CHANGES);
+  }
+  findNeighbours(befores, f32x4.splat(cutoff), count, -1);
+  particleEnergy(befores, count, ENERGIES_BEFORE);
+  findNeighbours(afters, f32x4.splat(cutoff), count, -1);
+  particleEnergy(afters, count, CHANGES);
+  for (let k = 0; k < count; k++)
+    setWord(CHANGES, k, wordAt(CHANGES, k) - wordAt(ENERGIES_BEFORE, k));
 }
 
 /** @inline */
@@ -86,63 +127,70 @@ function put(i: i32, slot: i32, place: u64): void {
   fillSlot(slot, place, coarseShift);
 }
 
+/** Whether the steps of two particles pass within the cutoff of each other. @inline */
+function mayMeet(i: i32, j: i32): bool {
+  const reach = load<f32>(radii + 4 * i) + load<f32>(radii + 4 * j) - cutoff;
+  return (
+    <f32>squaredDistance(placeAt(midpoints, i) << 16, placeAt(midpoints, j) << 16) < reach * reach
+  );
+}
+
+function accept(i: i32, first: i32, end: i32): void {
+  const before = placeAt(positions, i);
+  const after = placeAt(trials, i);
+  store<u8>(wordAt(slots, i), 255, VACANT);
+  put(i, wordAt(trialSlots, i), after);
+  for (let j = i + 1; j < end; j++) {
+    if (!mayMeet(i, j)) continue;
+    const cross = crossChange(before, after, placeAt(positions, j), placeAt(trials, j));
+    setWord(CHANGES, j - first, wordAt(CHANGES, j - first) + cross);
+  }
+}
+
 export function moveParticles(sweep: i32, step: i32): i32 {
   drawTrials(sweep, step);
   const once = planSearch(step);
   sortIntoSlots(trials);
   let accepted = 0;
-  for (let i = 0; i < particles; i++) {
-    const slot = wordAt(slots, i);
-    const change = once
-      ? energyChange(
-          slot,
-          placeAt(trials, i),
-          findNeighbours(placeAt(midpoints, i), load<f32>(radii + 4 * i)),
-        )
-      : changeByTwoSearches(slot, placeAt(positions, i), placeAt(trials, i));
-    // No branch: the outcome is a coin that no processor can predict.
-    const keep = change <= threshold(wordAt(chances, i));
-    store<u8>(slot, 255, VACANT);
-    put(
-      i,
-      select<i32>(wordAt(trialSlots, i), slot, keep),
-      select<u64>(placeAt(trials, i), placeAt(positions, i), keep),
-    );
-    accepted += <i32>keep;
+  for (let first = 0; first < particles; first += BATCH) {
+    const end = min(first + BATCH, particles);
+    findChanges(first, end - first, once);
+    for (let i = first; i < end; i++) {
+      if (wordAt(CHANGES, i - first) - wordAt(ownChanges, i) > wordAt(thresholds, i)) continue;
+      accept(i, first, end);
+      accepted++;
+    }
   }
   return accepted;
 }
 
-/** Gives the place in a slot another species, and returns the change in energy. */
-function relabel(slot: i32, place: u64): i32 {
-  const change = energyChange(slot, place, findNeighbours(place, cutoff));
-  store<u64>(slot << 3, place, PLACES);
-  return change;
+/** Two particles exchange places, which is to say that two slots exchange species. */
+function attemptSwap(i: i32, j: i32, word: u32): bool {
+  const a = placeAt(positions, i);
+  const b = placeAt(positions, j);
+  const labels = (a ^ b) & SPECIES_BITS;
+  if (labels == 0) return false;
+  v128.store(SWAP, i64x2(a, b));
+  v128.store(SWAP, i64x2(a ^ labels, b ^ labels), 16);
+  findNeighbours(SWAP, f32x4.splat(cutoff), 2, -1);
+  energyChange(SWAP, SWAP + 16, 2, CHANGES);
+  const apart =
+    wordAt(CHANGES, 0) - ownChange(a, a ^ labels) + wordAt(CHANGES, 1) - ownChange(b, b ^ labels);
+  if (apart + crossChange(a, a ^ labels, b, b ^ labels) > threshold(word)) return false;
+  const slot = wordAt(slots, i);
+  put(i, wordAt(slots, j), b ^ labels);
+  put(j, slot, a ^ labels);
+  return true;
 }
 
-/** Two particles exchange places, which is to say that two slots exchange species. Follows `moveParticles`. */
+/** Uses the grid that `moveParticles` left. */
 export function swapParticles(sweep: i32, swaps: i32): i32 {
   let swapped = 0;
   for (let attempt = 0; attempt < swaps; attempt++) {
-    const lane = attempt & 3;
-    if (lane == 0) random(PURPOSE_SWAP, sweep, attempt);
-    const i = <i32>(<u32>wordAt(words, lane) % <u32>particles);
-    const j = <i32>(<u32>wordAt(words, 4 + lane) % <u32>particles);
-    const a = placeAt(positions, i);
-    const b = placeAt(positions, j);
-    const labels = (a ^ b) & SPECIES_BITS;
-    if (labels == 0) continue;
-    const slotA = wordAt(slots, i);
-    const slotB = wordAt(slots, j);
-    const change = relabel(slotA, a ^ labels) + relabel(slotB, b ^ labels);
-    if (change <= threshold(wordAt(words, 12 + lane))) {
-      put(i, slotB, b ^ labels);
-      put(j, slotA, a ^ labels);
-      swapped++;
-    } else {
-      put(i, slotA, a);
-      put(j, slotB, b);
-    }
+    const k = attempt % DRAW;
+    if (k == 0) random(PURPOSE_SWAP, sweep, attempt, min(DRAW, swaps - attempt));
+    const count = <u32>particles;
+    swapped += <i32>attemptSwap(wordOf(k, 0) % count, wordOf(k, 1) % count, wordOf(k, 3));
   }
   return swapped;
 }

@@ -1,10 +1,13 @@
 // Lists the particles that may lie within a radius of a point, sixteen at a time in eight bits.
 // The list may hold more than those, but never fewer and none twice, so sums over it are exact.
-import { listChunks, openChunks } from "./chunks";
-import { dimension, particles } from "./ensemble";
+// It searches around four points at once, stage by stage, so that no stage waits for the one before.
+import { setWord, wordAt } from "./arena";
+import { CHUNK_RANGES, listChunks, openChunks } from "./chunks";
+import { dimension, particles, placeAt } from "./ensemble";
 import { coarseShift, side } from "./grid";
 import {
   CHUNK_BITS,
+  CHUNK_LISTS,
   CHUNK_STARTS,
   COARSE_X,
   COARSE_Y,
@@ -14,6 +17,15 @@ import {
   SET_BITS,
   VACANT,
 } from "./memory-map";
+
+export const BATCH = 4;
+/** No norm is larger. Up to here, norm − limit has the right sign in a byte. */
+const LARGEST_NORM = 128;
+
+/** u32 [point + 1]: where its neighbours start in `NEIGHBOURS`. */
+export const LISTS = memory.data(20);
+/** i32 [point]: one more than the largest norm within its radius. */
+const LIMITS = memory.data(16, 16);
 
 export function openNeighbours(): void {
   openChunks();
@@ -35,13 +47,10 @@ function coarseNorms(slot: usize, x: v128, y: v128, z: v128): v128 {
   return i8x16.avgr_u(i8x16.avgr_u(a, b), i8x16.avgr_u(c, most));
 }
 
-/**
- * One more than the largest norm within a radius: dropping the low bits adds up to 4 to the sum, and
- * so do the averages, which round up. @inline
- */
-function normLimit(radius: f32): i32 {
-  const sum = (<i32>(radius * (dimension == 2 ? <f32>2.2361 : <f32>2.4495))) >> coarseShift;
-  return (sum >> 2) + 3;
+/** Dropping the low bits adds up to 4 to the sum, and so do the averages, which round up. @inline */
+function normLimits(radii: v128): v128 {
+  const sums = f32x4.mul(radii, f32x4.splat(dimension == 2 ? 2.2361 : 2.4495));
+  return i32x4.add(i32x4.shr_u(i32x4.trunc_sat_f32x4_s(sums), coarseShift + 2), i32x4.splat(3));
 }
 
 /** Appends the slots of 16 bits. `offset` is that of the first in `PLACES`. @inline */
@@ -57,64 +66,91 @@ function append(end: usize, mask: u32, offset: v128): usize {
   return end + (popcnt(mask) << 2);
 }
 
-function listSlots(count: usize): usize {
-  for (let slot: usize = 0; slot < count; slot++) store<u32>(slot << 2, slot << 3, NEIGHBOURS);
-  return count << 2;
-}
-
-function scanSlots(centre: u64, radius: f32, count: usize): usize {
-  // No norm is above 128. Up to there, norm − limit has the right sign.
-  if (normLimit(radius) > 128) return listSlots(count);
-  const x = i8x16.splat(<i8>(centre >> 8));
-  const y = i8x16.splat(<i8>(centre >> 24));
-  const z = i8x16.splat(<i8>(centre >> 40));
-  const limit = i8x16.splat(<i8>normLimit(radius));
-  let offset = i32x4.splat(0);
-  let end: usize = 0;
+/** Without a grid: writes a bit for each of the first slots, and returns the end of those words. @inline */
+function markSlots(centre: usize, point: i32, count: usize, out: usize): usize {
+  const x = v128.load8_splat(centre, 1);
+  const y = v128.load8_splat(centre, 3);
+  const z = v128.load8_splat(centre, 5);
+  const limit = v128.load8_splat(4 * point, LIMITS);
+  const all = wordAt(LIMITS, point) > LARGEST_NORM ? -1 : 0;
   let slot: usize = 0;
-  for (; slot + 16 <= count; slot += 16) {
-    end = append(end, i8x16.bitmask(i8x16.sub(coarseNorms(slot, x, y, z), limit)), offset);
-    offset = i32x4.add(offset, i32x4.splat(128));
-  }
-  if (slot == count) return end;
-  const mask = i8x16.bitmask(i8x16.sub(coarseNorms(slot, x, y, z), limit));
-  return append(end, mask & ((1 << (<i32>(count - slot))) - 1), offset);
+  let bits: u32;
+  do {
+    const low = i8x16.bitmask(i8x16.sub(coarseNorms(slot, x, y, z), limit));
+    const high = i8x16.bitmask(i8x16.sub(coarseNorms(slot + 16, x, y, z), limit));
+    store<u32>(out, (bits = all | low | (high << 16)), CHUNK_BITS);
+    out += 4;
+  } while ((slot += 32) < count);
+  store<u32>(out, bits & (<u32>((<u64>0xffff_ffff) >> (slot - count))), CHUNK_BITS - 4);
+  return out;
 }
 
-function scanChunks(centre: u64, radius: f32, bytes: usize): usize {
-  const coarse = centre >> coarseShift;
-  const x = i8x16.splat(<i8>coarse);
-  const y = i8x16.splat(<i8>(coarse >> 16));
-  const z = i8x16.splat(<i8>(coarse >> 32));
-  const limit = i8x16.splat(<i8>normLimit(radius));
-  let end: usize = 0;
-  for (let chunk: usize = 0; chunk < bytes; chunk += 4) {
-    const slot = load<u32>(chunk, CHUNK_STARTS);
-    const near = v128.andnot(i8x16.sub(coarseNorms(slot, x, y, z), limit), v128.load(slot, VACANT));
-    end = append(end, i8x16.bitmask(near) & load<u32>(chunk, CHUNK_BITS), i32x4.splat(slot << 3));
-  }
+/** @inline */
+function appendSlots(at: usize, stop: usize, end: usize): usize {
+  const stride = i32x4.splat(128);
+  let offset = i32x4.splat(0);
+  do {
+    const mask = load<u32>(at, CHUNK_BITS);
+    end = append(end, mask & 0xffff, offset);
+    offset = i32x4.add(offset, stride);
+    end = append(end, mask >> 16, offset);
+    offset = i32x4.add(offset, stride);
+  } while ((at += 4) < stop);
   return end;
 }
 
-function chunksAround(centre: u64, radius: f32): usize {
-  return listChunks(centre, radius, 0, false);
+function scanSlots(centres: usize, count: i32, below: i32): void {
+  for (let point = 0, out: usize = 0; point < count; point++) {
+    out = markSlots(centres + 8 * point, point, below < 0 ? particles : below + point, out);
+    setWord(CHUNK_RANGES, point + 1, <i32>out);
+  }
+  for (let point = 0, end: usize = 0; point < count; point++) {
+    end = appendSlots(wordAt(CHUNK_RANGES, point), wordAt(CHUNK_RANGES, point + 1), end);
+    setWord(LISTS, point + 1, <i32>end);
+  }
 }
 
-function earlierChunksAround(centre: u64, radius: f32, below: i32): usize {
-  return listChunks(centre, radius, below, true);
+/** Clears the bits of far and vacant slots in a point's chunks. @inline */
+function markChunks(coarse: u64, point: i32): void {
+  const x = i8x16.splat(<i8>coarse);
+  const y = i8x16.splat(<i8>(coarse >> 16));
+  const z = i8x16.splat(<i8>(coarse >> 32));
+  const limit = v128.load8_splat(4 * point, LIMITS);
+  const stop = <usize>wordAt(CHUNK_RANGES, point + 1);
+  let chunk = <usize>wordAt(CHUNK_RANGES, point);
+  if (chunk == stop) return;
+  do {
+    const slot = load<u32>(chunk, CHUNK_STARTS);
+    const near = v128.andnot(i8x16.sub(coarseNorms(slot, x, y, z), limit), v128.load(slot, VACANT));
+    store<u32>(chunk, i8x16.bitmask(near) & load<u32>(chunk, CHUNK_BITS), CHUNK_BITS);
+  } while ((chunk += 4) < stop);
 }
 
-/** Fills `NEIGHBOURS`, and returns the bytes that the list takes. @inline */
-export function findNeighbours(centre: u64, radius: f32): usize {
-  if (side == 1) return scanSlots(centre, radius, particles);
-  return scanChunks(centre, radius, chunksAround(centre, radius));
+function scanChunks(centres: usize, count: i32): void {
+  for (let point = 0; point < count; point++)
+    markChunks(placeAt(centres, point) >> coarseShift, point);
+  const stop = <usize>wordAt(CHUNK_RANGES, count);
+  let end: usize = 0;
+  let chunk: usize = 0;
+  do {
+    const offset = i32x4.shl(v128.load32_splat(chunk, CHUNK_STARTS), 3);
+    end = append(end, load<u32>(chunk, CHUNK_BITS), offset);
+    store<u32>(chunk, end, CHUNK_LISTS + 4);
+  } while ((chunk += 4) < stop);
+  for (let point = 1; point <= count; point++) {
+    setWord(LISTS, point, load<i32>(wordAt(CHUNK_RANGES, point), CHUNK_LISTS));
+  }
 }
 
-/** The same, but only of the slots before this one: each pair is then found once. @inline */
-export function findEarlierNeighbours(slot: i32, radius: f32): usize {
-  const centre = load<u64>(slot << 3, PLACES);
-  if (side == 1) return scanSlots(centre, radius, slot);
-  return scanChunks(centre, radius, earlierChunksAround(centre, radius, slot));
+/**
+ * Fills `NEIGHBOURS` and `LISTS` for up to four places, each with its f32 radius. If `below` is not
+ * negative, the places are those of the slots from there on, and each finds only earlier slots.
+ */
+export function findNeighbours(centres: usize, radii: v128, count: i32, below: i32): void {
+  v128.store(LIMITS, normLimits(radii));
+  if (side == 1) return scanSlots(centres, count, below);
+  listChunks(centres, radii, count, below);
+  scanChunks(centres, count);
 }
 
 /** The places of the two neighbours at this offset of the list, or of the next two. @inline */

@@ -1,5 +1,6 @@
 // One frame's pair counts, energy and virial.
 import { allocate, setWord, wordAt } from "./arena";
+import { binOf, bins, indexBins, lastEdge, lookupShift, openBins } from "./bin-lookup";
 import {
   countOf,
   cutoff,
@@ -9,6 +10,7 @@ import {
   pairOf,
   pairs,
   particles,
+  placeAt,
   positions,
   species,
   speciesOf,
@@ -20,75 +22,46 @@ import {
   virial,
 } from "./ensemble";
 import { shapeGrid, sortIntoSlots } from "./grid";
-import { BIN_LOOKUP, PLACES, SCRATCH } from "./memory-map";
-import { findEarlierNeighbours, twoNeighbours } from "./neighbours";
+import { BIN_LOOKUP, PENDING, PLACES } from "./memory-map";
+import { BATCH, findNeighbours, LISTS, twoNeighbours } from "./neighbours";
 import { addToFrame, COUNTS_AT, SUM_ENERGY, SUM_FRAMES, SUM_VIRIAL } from "./sums";
 
 /** Pairs wait in four arrays of u32 until one is this long, and are then counted in one loop. */
-const BATCH_BYTES: usize = 2_048;
-const STRIDE: usize = BATCH_BYTES + 64;
-const SQUARES: usize = SCRATCH + 128;
+const FULL: usize = 2_048;
+const STRIDE: usize = FULL + 64;
+const SQUARES: usize = PENDING;
 const LOOKUP_CELLS: usize = SQUARES + STRIDE;
 const TERM_ADDRESSES: usize = LOOKUP_CELLS + STRIDE;
 const HISTOGRAM_ADDRESSES: usize = TERM_ADDRESSES + STRIDE;
 
-/** With the overflow bin. */
-export let bins: i32 = 0;
-export let binEdges: usize = 0;
 /** i32 [pair][bin], of the last frame. */
 export let counts: usize = 0;
 /** The same as [species][species][bin]. */
 let histograms: usize = 0;
 /** i32 [species][species][cell][2]: energy and virial side by side. */
 let terms: usize = 0;
-let lastEdge: u32 = 0;
-let lookupShift: i32 = 0;
 let range: f32 = 0;
 let energySum: i64 = 0;
 let virialSum: i64 = 0;
 
 export function openPairCounts(binCount: i32): void {
-  bins = binCount;
-  binEdges = allocate(4 * bins);
+  openBins(binCount);
   counts = allocate(4 * pairs * bins);
   histograms = allocate(4 * species * species * bins);
   terms = allocate(8 * species * species * tableCells);
 }
 
-function binOf(squared: u32): i32 {
-  let low = 0;
-  for (let high = bins - 1; low < high;) {
-    const middle = (low + high) >> 1;
-    if (squared < <u32>wordAt(binEdges, middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
-
-/**
- * Each cell of squared distances d gets an entry such that the bin is (entry + d) >> lookupShift:
- * an edge within the cell becomes a carry. A cell with several edges gives the bin past the last.
- */
-export function indexBins(): void {
-  lastEdge = bins > 1 ? <u32>wordAt(binEdges, bins - 2) : 0;
+/** Once the edges and the tables are filled. */
+export function preparePairCounts(): void {
+  indexBins();
   range = max(cutoff, sqrt(<f32>lastEdge) + 2);
-  // 4 to 16 cells a bin; 13 bits are left for the bin itself.
-  lookupShift = min(19, max(0, clz(bins) - <i32>clz(lastEdge) - 3));
-  const width: u32 = 1 << lookupShift;
-  for (let cell: u32 = 0; cell <= lastEdge >> lookupShift; cell++) {
-    const start = cell << lookupShift;
-    const bin = binOf(start);
-    const edges = binOf(start + width - 1) - bin;
-    const carry = edges == 1 ? start + width - wordAt(binEdges, bin) : 0;
-    setWord(BIN_LOOKUP, cell, ((edges > 1 ? bins : bin) << lookupShift) + carry - start);
-  }
   for (let cell = 0; cell < species * species * tableCells; cell++) {
     setWord(terms, 2 * cell, wordAt(energy, cell));
     setWord(terms, 2 * cell + 1, wordAt(virial, cell));
   }
 }
 
-function countBatch(bytes: usize): void {
+function countPending(bytes: usize): void {
   const shift = lookupShift;
   const unsure = <u32>bins;
   let sums = i64x2.splat(0);
@@ -104,8 +77,8 @@ function countBatch(bytes: usize): void {
   virialSum += i64x2.extract_lane(sums, 1);
 }
 
-/** Adds the pairs of a place with a part of the list of neighbours to the batch, from `out` on. */
-function fillBatch(place: u64, from: usize, to: usize, out: usize): void {
+/** Adds the pairs of a place with a part of the list of neighbours to those that wait, from `out` on. */
+function addPending(place: u64, at: usize, to: usize, out: usize): void {
   const xy = splatXy(place);
   const z = splatZ(place);
   const row = i32x4.splat(speciesOf(place) * species);
@@ -115,7 +88,9 @@ function fillBatch(place: u64, from: usize, to: usize, out: usize): void {
   const histogramBytes = i32x4.splat(4 * bins);
   const firstHistogram = i32x4.splat(<i32>histograms);
   const firstTerm = i32x4.splat(<i32>terms);
-  for (let at = from; at < to; at += 16, out += 16) {
+  const shift = tableShift;
+  const binShift = lookupShift;
+  do {
     const first = twoNeighbours(at, false);
     const second = twoNeighbours(at, true);
     const rest = highHalves(first, second);
@@ -128,35 +103,45 @@ function fillBatch(place: u64, from: usize, to: usize, out: usize): void {
     const pair = i32x4.add(row, i32x4.shr_u(rest, 16));
     const cell = i32x4.add(
       i32x4.mul(pair, cells),
-      i32x4.min_u(i32x4.shr_u(squared, tableShift), lastCell),
+      i32x4.min_u(i32x4.shr_u(squared, shift), lastCell),
     );
     const bounded = i32x4.min_u(squared, farthest);
     v128.store(out, bounded, SQUARES);
-    v128.store(out, i32x4.shl(i32x4.shr_u(bounded, lookupShift), 2), LOOKUP_CELLS);
+    v128.store(out, i32x4.shl(i32x4.shr_u(bounded, binShift), 2), LOOKUP_CELLS);
     v128.store(out, i32x4.add(firstTerm, i32x4.shl(cell, 3)), TERM_ADDRESSES);
     v128.store(
       out,
       i32x4.add(firstHistogram, i32x4.mul(pair, histogramBytes)),
       HISTOGRAM_ADDRESSES,
     );
+    out += 16;
+  } while ((at += 16) < to);
+}
+
+/** Returns how full the arrays are afterwards. */
+function addList(place: u64, from: usize, stop: usize, filled: usize): usize {
+  while (from < stop) {
+    const to = min(stop, from + FULL - filled);
+    addPending(place, from, to, filled);
+    filled += to - from;
+    from = to;
+    if (filled < FULL) break;
+    countPending(filled);
+    filled = 0;
   }
+  return filled;
 }
 
 function visitPairs(): void {
   let filled: usize = 0;
-  for (let slot = 0; slot < particles; slot++) {
-    const bytes = findEarlierNeighbours(slot, range);
-    for (let from: usize = 0; from < bytes;) {
-      const to = min(bytes, from + BATCH_BYTES - filled);
-      fillBatch(load<u64>(slot << 3, PLACES), from, to, filled);
-      filled += to - from;
-      from = to;
-      if (filled < BATCH_BYTES) break;
-      countBatch(filled);
-      filled = 0;
+  for (let slot = 0; slot < particles; slot += BATCH) {
+    const count = min(BATCH, particles - slot);
+    findNeighbours(PLACES + 8 * slot, f32x4.splat(range), count, slot);
+    for (let k = 0; k < count; k++) {
+      filled = addList(placeAt(PLACES, slot + k), wordAt(LISTS, k), wordAt(LISTS, k + 1), filled);
     }
   }
-  countBatch(filled);
+  countPending(filled);
 }
 
 /** Far pairs are never visited, so the overflow bin is what the others leave. */

@@ -1,8 +1,8 @@
 // One frame's sums of Re(ρ_a ρ_b*) over the wave vectors of each shell.
 import { allocate, wordAt } from "./arena";
 import { firstOf, pairs, placeAt, positions, species } from "./ensemble";
-import { PHASES, SCRATCH } from "./memory-map";
-import { bins } from "./pair-counts";
+import { PENDING, PHASES } from "./memory-map";
+import { bins } from "./bin-lookup";
 import { addToFrame, COUNTS_AT, SUM_STRUCTURE_FRAMES } from "./sums";
 
 const AMPLITUDE_SHIFT = 8;
@@ -19,6 +19,7 @@ export let waveVectors: usize = 0;
 export let shellSums: usize = 0;
 /** i64 [species][vector]: sums of `PHASES`. */
 let amplitudes: usize = 0;
+/** Particles at a time: their phases stay in the first-level cache. */
 const BATCH = 256;
 
 export function openShells(shellCount: i32, vectorCount: i32): void {
@@ -38,37 +39,39 @@ export function indexPhases(): void {
   }
 }
 
-/** Writes, for one particle and eight vectors, the offsets into `PHASES`. @inline */
-function findPhases(place: usize, nx: v128, ny: v128, nz: v128, out: usize, skip: usize): void {
-  const x = i16x8.mul(nx, v128.load16_splat(place));
-  const y = i16x8.mul(ny, v128.load16_splat(place, 2));
-  const z = i16x8.mul(nz, v128.load16_splat(place, 4));
-  const angle = i16x8.add(i16x8.add(x, y), z);
-  v128.store(out + skip, i16x8.shl(i16x8.shr_u(angle, 6), 3), SCRATCH);
+/** For eight vectors and each particle of a range, writes the offsets into `PHASES`. @inline */
+function findPhases(place: usize, bytes: usize, group: usize): void {
+  const nx = v128.load(group);
+  const ny = v128.load(group, 16);
+  const nz = v128.load(group, 32);
+  let out: usize = 0;
+  do {
+    const x = i16x8.mul(nx, v128.load16_splat(place));
+    const y = i16x8.mul(ny, v128.load16_splat(place, 2));
+    const z = i16x8.mul(nz, v128.load16_splat(place, 4));
+    const angle = i16x8.add(i16x8.add(x, y), z);
+    v128.store(out, i16x8.shl(i16x8.shr_u(angle, 6), 3), PENDING);
+    place += 8;
+  } while ((out += 16) < bytes);
 }
 
 /** One vector's phases of four particles. @inline */
 function fourPhases(at: usize): i64 {
   const a =
-    load<i64>(load<u16>(at, SCRATCH), PHASES) + load<i64>(load<u16>(at, SCRATCH + 16), PHASES);
+    load<i64>(load<u16>(at, PENDING), PHASES) + load<i64>(load<u16>(at, PENDING + 16), PHASES);
   const b =
-    load<i64>(load<u16>(at, SCRATCH + 32), PHASES) + load<i64>(load<u16>(at, SCRATCH + 48), PHASES);
+    load<i64>(load<u16>(at, PENDING + 32), PHASES) + load<i64>(load<u16>(at, PENDING + 48), PHASES);
   return a + b;
 }
 
 function addAmplitudes(first: i32, end: i32, group: usize, sums: usize): void {
-  const nx = v128.load(group);
-  const ny = v128.load(group, 16);
-  const nz = v128.load(group, 32);
   const bytes = (<usize>(end - first)) << 4;
-  for (let place = positions + 8 * first, out: usize = 0; out < bytes; place += 8, out += 16) {
-    findPhases(place, nx, ny, nz, out, 0);
-  }
+  findPhases(positions + 8 * first, bytes, group);
   for (let lane: usize = 0; lane < 8; lane++) {
     let sum = load<i64>(sums + 8 * lane);
     let at = lane << 1;
     for (; at + 112 < bytes; at += 128) sum += fourPhases(at) + fourPhases(at + 64);
-    for (; at < bytes; at += 16) sum += load<i64>(load<u16>(at, SCRATCH), PHASES);
+    for (; at < bytes; at += 16) sum += load<i64>(load<u16>(at, PENDING), PHASES);
     store<i64>(sums + 8 * lane, sum);
   }
 }
