@@ -4,6 +4,7 @@ import { addDoctorCommand } from "./commands/doctor.js";
 import { addCoordinatorCommand } from "./commands/coordinator.js";
 import { addExportCommand } from "./commands/export.js";
 import { addInvertCommand } from "./commands/invert.js";
+import { addMeasureCommand } from "./commands/measure.js";
 import { addProfileCommand } from "./commands/profile.js";
 import { addReportCommand } from "./commands/report.js";
 import { addResumeCommand } from "./commands/resume.js";
@@ -25,6 +26,7 @@ export function createProgram(): Command {
   addInvertCommand(program);
   addResumeCommand(program);
   addSimulateCommand(program);
+  addMeasureCommand(program);
   addExportCommand(program);
   addReportCommand(program);
   addProfileCommand(program);

@@ -1,0 +1,25 @@
+import type { Diagnostic } from "../../shared/generated/iozi/v1/job.js";
+
+/** A number for a sentence. */
+export const brief = (value: number): string => String(Number(value.toPrecision(4)));
+
+/** What a measurement has to tell. Files are read twice, so a repeat is dropped. */
+export class Findings {
+  readonly diagnostics: Diagnostic[] = [];
+
+  constructor(private readonly tell: (diagnostic: Diagnostic) => void) {}
+
+  note(code: string, message: string): void {
+    this.add({ code, warning: false, message });
+  }
+
+  warn(code: string, message: string): void {
+    this.add({ code, warning: true, message });
+  }
+
+  private add(diagnostic: Diagnostic): void {
+    if (this.diagnostics.some(({ message }) => message === diagnostic.message)) return;
+    this.diagnostics.push(diagnostic);
+    this.tell(diagnostic);
+  }
+}
