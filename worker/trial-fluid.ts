@@ -12,7 +12,7 @@ import { Ensemble } from "../shared/generated/iozi/v1/sampling.js";
 import { boxSide } from "../shared/geometry.js";
 import { pairCount } from "../shared/pairs.js";
 
-const DENSITY = 0.8;
+export const TRIAL_DENSITY = 0.8;
 const TEMPERATURE = 1.5;
 /** In kT. */
 const WALL = 200;
@@ -41,7 +41,7 @@ export function trialFluid(
 ): Ensemble {
   const { particles, dimension } = settings;
   const total = particles.reduce((sum, count) => sum + count);
-  const sigma = BOX_UNITS / boxSide(total, DENSITY, dimension);
+  const sigma = BOX_UNITS / boxSide(total, TRIAL_DENSITY, dimension);
   const reach = (cutoff * sigma) ** 2;
   const tableShift = Math.max(0, Math.ceil(Math.log2(reach / 4096)));
   const tableCells = Math.floor(reach / 2 ** tableShift) + 1;

@@ -17,7 +17,7 @@ const TUNINGS = {
   "resident layout": {},
   "streamed layout, with the shortest submits and small buffers": {
     workgroupBytes: 0,
-    submitSeconds: 0,
+    submitSeconds: 1e-6,
     occupancy: 64,
     bufferBytes: 8192,
   },
@@ -130,10 +130,7 @@ export function proveEquality(adapterName, { runs }) {
         const ensemble = makeEnsemble(settings);
         t.deepEqual(...(await both({ ...ensemble, shells: longShells ?? ensemble.shells })), name);
       }
-      const weights = Array.from(
-        { length: 30 },
-        (_, i) => (i & 1 ? 1 : -1) * (2 ** 31 - 1 - 9e6 * i),
-      );
+      const weights = Array.from({ length: 30 }, (_, i) => Math.imul(i * i + 1, 0x9e3779b1));
       const features = [0, 3, 7].map((firstBin) => ({
         firstBin,
         weights: weights.slice(firstBin),
@@ -143,7 +140,8 @@ export function proveEquality(adapterName, { runs }) {
       const sums = Array.from({ length: gpu.moments.length / WIDE_BYTES }, (_, i) =>
         wideAt(gpu.moments, i),
       );
-      t.true(sums.some((sum) => sum > 2n ** 64n) && sums.some((sum) => sum < 0n));
+      t.true(sums.some((sum) => sum > 2n ** 64n));
+      t.true(sums.some((sum) => sum < 0n));
     },
   );
 }

@@ -14,7 +14,7 @@ const tallies = async (engine) =>
   (await Promise.all(slices.map((slice) => engine.run(ensemble, slice)))).map(({ tally }) => tally);
 
 /** One set of kernels, and many submits to a slice. */
-const tuning = { lanes: 32, submitSeconds: 0 };
+const tuning = { lanes: 32, submitSeconds: 1e-6 };
 
 /** Has the engine's next devices run `mishap(device)` at a submit in the middle of their slices. */
 async function openWithMishaps(t, mishaps, warnings) {

@@ -12,6 +12,8 @@ export const MOST_DISPATCHES = 1024;
 const MOST_WORKGROUPS = 65_535;
 /** Loop turns of a full device in the first submit. Each batch starts anew: speed depends on its shape. */
 const FIRST_LOOPS = 128;
+/** Any less takes no less time, so a host that stalls cannot shrink submits to nothing. */
+const LEAST_BUDGET = 2 ** 13;
 /** A submit too short to time well must not be followed by one far too long. */
 const MOST_GROWTH = 4;
 
@@ -34,7 +36,7 @@ export class Pacer {
     const ceiling = Math.max(this.budget, MOST_GROWTH * work);
     const slowest =
       seconds > 2 * this.tuning.submitSeconds ? Math.min(speed, work / seconds) : speed;
-    this.budget = Math.min(slowest * this.tuning.submitSeconds, ceiling);
+    this.budget = Math.max(LEAST_BUDGET, Math.min(slowest * this.tuning.submitSeconds, ceiling));
     this.last = { work, seconds };
   }
 

@@ -1,46 +1,47 @@
 // Kernels prove themselves on a device by giving the CPU engine's bytes for a small mixture.
 import { IoziError } from "../../shared/errors.js";
-import { type Slice, Tally } from "../../shared/generated/iozi/v1/sampling.js";
+import { type Ensemble, type Slice, Tally } from "../../shared/generated/iozi/v1/sampling.js";
+import { boxSide } from "../../shared/geometry.js";
 import { createCpuEngine } from "../cpu/cpu-engine.js";
-import { trialFluid } from "../trial-fluid.js";
+import { TRIAL_DENSITY, trialFluid } from "../trial-fluid.js";
 import { Batch, Model } from "./batch.js";
 import { type Device, DRIVER_FAULT_REMEDY } from "./device.js";
 import { type Layout, type Plan, planFor, type Tuning } from "./plan.js";
 
 const SLICE: Slice = { state: 0, first: 0, count: 2 };
-/** It fits the least workgroup memory of any plan, and its box is four cutoffs wide. */
-const FLUID = trialFluid(
-  {
-    particles: [160, 96],
-    dimension: 3,
+/** The least that any plan has room for. */
+const FEWEST_PARTICLES = 256;
+const GRID = 4;
+
+/** A fluid whose box is `GRID` cutoffs wide. */
+function fluidOf(particles: number): Ensemble {
+  const lengths = {
     systems: 2,
     blocks: 2,
     equilibrationSweeps: 1,
     frames: 2,
     swaps: 4,
     poolSize: 1,
-  },
-  1.7,
-);
-const GRID = 4;
+  };
+  const cutoff = (0.99 * boxSide(particles, TRIAL_DENSITY, 3)) / GRID;
+  return trialFluid({ ...lengths, particles: [particles - 99, 99], dimension: 3 }, cutoff);
+}
 
-async function cpuTally(): Promise<Tally> {
+async function cpuTally(fluid: Ensemble): Promise<Tally> {
   const cpu = await createCpuEngine({ threads: 1 });
   try {
-    return (await cpu.run(FLUID, SLICE)).tally;
+    return (await cpu.run(fluid, SLICE)).tally;
   } finally {
     await cpu.close();
   }
 }
 
-let expected: Promise<Tally> | undefined;
-
-/** The same kernels, for the trial fluid. */
-function trialPlan({ moves, counts, histogram }: Plan): Plan {
+/** The same kernels, for a trial fluid. */
+function trialPlan({ moves, counts, histogram }: Plan, neighbours: number): Plan {
   const shrunk = (layout: Layout): Layout => ({
     ...layout,
     grid: layout.kind === "cells" ? GRID : 1,
-    neighbours: 256,
+    neighbours,
   });
   return { moves: shrunk(moves), counts: shrunk(counts), histogram };
 }
@@ -57,11 +58,17 @@ export class SelfTest {
   ) {}
 
   /** Throws unless the very pipelines of this plan are right. Without one, those for 256 particles. */
-  async prove(tuning: Tuning, plan = planFor(FLUID, tuning)): Promise<void> {
-    const model = new Model(FLUID, tuning, trialPlan(plan));
-    const key = JSON.stringify(model.plan);
+  async prove(tuning: Tuning, plan = planFor(fluidOf(FEWEST_PARTICLES), tuning)): Promise<void> {
+    // Two turns a sweep at least, so that one reads what another wrote.
+    const particles = Math.max(FEWEST_PARTICLES, 2 * plan.moves.lanes);
+    const trial = trialPlan(plan, particles);
+    const key = JSON.stringify(trial);
     if (this.passed.has(key)) return;
-    const [cpu, gpu] = await Promise.all([(expected ??= cpuTally()), this.tallyOf(model)]);
+    const fluid = fluidOf(particles);
+    const [cpu, gpu] = await Promise.all([
+      cpuTally(fluid),
+      this.tallyOf(new Model(fluid, tuning, trial)),
+    ]);
     if (!gpu || !encoded(gpu).equals(encoded(cpu))) {
       const layout = `${plan.moves.kind} layout with ${plan.moves.lanes} lanes`;
       const problem = `${this.name} fails the self-test: its tally in the ${layout} is not the CPU's`;
