@@ -5,8 +5,12 @@ import { addRemoteFlags } from "./cluster/flags.js";
 
 function flagFor(property: string, schema: z.ZodTypeAny): Option {
   const { kind, value, help, otherwise } = infoOf(schema);
-  const placeholder = value === undefined ? "" : ` <${kind.choices?.join("|") ?? value}>`;
-  const flag = new Option(`--${keyOf(property)}${placeholder}`, otherwise ? `${help} (default: ${otherwise})` : help);
+  const placeholder = value === undefined ? "" : ` <${value}>`;
+  const words = kind.choices ? `${help}: ${kind.takes}` : help;
+  const flag = new Option(
+    `--${keyOf(property)}${placeholder}`,
+    otherwise ? `${words} (default: ${otherwise})` : words,
+  );
   return kind.repeats ? flag.argParser((word, earlier: string[] = []) => [...earlier, word]) : flag;
 }
 
@@ -18,7 +22,11 @@ export function addOptionFlags(command: Command, name: keyof typeof OPTION_GROUP
     else {
       for (const [property, schema] of Object.entries<z.ZodTypeAny>(options)) {
         // `from` is the command's argument.
-        command.addOption(flagFor(property, schema).helpGroup(`${group}:`).hideHelp(property === "from"));
+        command.addOption(
+          flagFor(property, schema)
+            .helpGroup(`${group}:`)
+            .hideHelp(property === "from"),
+        );
       }
     }
   }

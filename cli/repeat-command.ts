@@ -1,27 +1,37 @@
+import type { Keyed } from "../coordinator/input/option-values.js";
 import { CLUSTER_OPTIONS, keyOf, MACHINE_OPTIONS } from "../coordinator/input/options.js";
 
 /** Where a run is made and kept has no part in its result, so equal runs record equal commands. */
-const LEFT_OUT = new Set(["out", ...Object.keys({ ...MACHINE_OPTIONS, ...CLUSTER_OPTIONS })]);
+const LEFT_OUT = new Set([
+  "out",
+  "from",
+  ...Object.keys({ ...MACHINE_OPTIONS, ...CLUSTER_OPTIONS }),
+]);
 
-function wordsOf(value: unknown, repeats: boolean): string[] | undefined {
-  if (typeof value !== "object" || value === null) return [String(value)];
-  if (Array.isArray(value)) {
-    if (value.some((item) => typeof item === "object")) return undefined;
-    return repeats ? value.map(String) : [value.join(",")];
-  }
-  const entries = Object.entries(value).map(([key, item]) => key === "x" ? undefined : wordsOf(item, false)?.map((word) => `${key}=${word}`));
-  return entries.every((words) => words !== undefined) ? entries.flat() : undefined;
+const isWord = (value: unknown): boolean => typeof value === "string" || typeof value === "number";
+
+function wordOf({ key, value }: Keyed<unknown>): string | undefined {
+  const spelt = isWord(value) || (Array.isArray(value) && value.every(isWord));
+  return spelt ? `${key === undefined ? "" : `${key}=`}${String(value)}` : undefined;
 }
 
-/** The words of a command that repeats a run; none if an option, such as arrays, has no flag. */
-export function repeatCommand(start: readonly string[], options: object, fromFlags: boolean): string[] {
-  const words = ["iozi", ...start];
+/** The words of a command that gives these checked options; none if one, such as arrays, has no flag. */
+export function repeatCommand(
+  command: string,
+  source: string | undefined,
+  options: object,
+): string[] {
+  const words = ["iozi", command, ...(source === undefined ? [] : [source])];
   for (const [property, value] of Object.entries(options)) {
-    if (LEFT_OUT.has(property) || value === undefined) continue;
-    const values = wordsOf(value, fromFlags);
-    if (values === undefined) return [];
+    if (LEFT_OUT.has(property)) continue;
     const flag = `--${keyOf(property)}`;
-    words.push(...values.flatMap((word) => (value === true ? [flag] : [flag, word])));
+    const entries =
+      Array.isArray(value) && !value.every(isWord) ? (value as Keyed<unknown>[]) : [{ value }];
+    const spelt = entries.map(wordOf);
+    if (value === true) words.push(flag);
+    else if (spelt.every((word) => word !== undefined))
+      words.push(...spelt.flatMap((word) => [flag, word]));
+    else return [];
   }
   return words;
 }

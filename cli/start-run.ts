@@ -2,7 +2,13 @@
 import { statSync } from "node:fs";
 import type { z } from "zod/v3";
 import { inversionJob, simulationJob } from "../coordinator/input/build-job.js";
-import { type InvertSettings, invertSchema, type SimulateSettings, simulateSchema } from "../coordinator/input/options.js";
+import {
+  type InvertSettings,
+  invertSchema,
+  keyOf,
+  type SimulateSettings,
+  simulateSchema,
+} from "../coordinator/input/options.js";
 import { asFlags, parseOptions, withDefaults } from "../coordinator/input/parse-options.js";
 import { refusal } from "../coordinator/input/refusal.js";
 import { checkVacant } from "../coordinator/store/run-folder.js";
@@ -11,23 +17,33 @@ import { repeatCommand } from "./repeat-command.js";
 import { runJob, type Watch } from "./run-job.js";
 import { atTerminal } from "./terminal-run.js";
 
-/** Flags count above the keys of the job file. */
-async function settingsOf<S extends z.AnyZodObject>(schema: S, jobFile: string | undefined, flags: object): Promise<z.output<S>> {
-  const given = parseOptions(schema, asFlags(flags));
-  if (jobFile === undefined) return withDefaults(schema, given);
+/** The options of a job file, with the flags over them. */
+async function settingsOf<S extends z.AnyZodObject>(
+  schema: S,
+  jobFile: string | undefined,
+  flags: Partial<z.output<S>>,
+): Promise<z.output<S>> {
+  if (jobFile === undefined) return withDefaults(schema, flags);
   const { readJobFile } = await import("../coordinator/input/job-file.js");
   const keys = await readJobFile(schema, jobFile);
   const states = (keys.states as object[] | undefined) ?? [];
-  const hidden = Object.keys(given).find((name) => name !== "name" && states.some((state) => name in state));
+  const hidden = Object.keys(flags).find(
+    (name) => name !== "name" && states.some((state) => name in state),
+  );
   if (hidden !== undefined) {
-    const problem = `${asFlags({}).spell(hidden)} is given as a flag and also in a state of the job`;
+    const problem = `--${keyOf(hidden)} is given as a flag and also in a state of the job`;
     throw refusal(problem, "Change it in the job file.", { file: jobFile });
   }
-  return withDefaults(schema, keys, given);
+  return withDefaults(schema, keys, flags);
 }
 
-async function checkDestination({ out, coordinator, detach }: InvertSettings | SimulateSettings): Promise<void> {
-  if (detach && !coordinator) throw refusal("--detach needs a cluster", "Give --coordinator HOST:PORT.");
+async function checkDestination({
+  out,
+  coordinator,
+  detach,
+}: InvertSettings | SimulateSettings): Promise<void> {
+  if (detach && !coordinator)
+    throw refusal("--detach needs a cluster", "Give --coordinator HOST:PORT.");
   if (detach) return;
   if (out === undefined) throw refusal("there is no folder for the results", "Give --out DIR.");
   await checkVacant(out);
@@ -45,15 +61,17 @@ async function start<T extends InvertSettings | SimulateSettings>(
   });
 }
 
-export async function startInversion(source: string | undefined, flags: object): Promise<void> {
+export async function startInversion(source: string | undefined, words: object): Promise<void> {
+  const flags = parseOptions(invertSchema, asFlags(words));
   const isData = source !== undefined && statSync(source, { throwIfNoEntry: false })?.isDirectory();
   const settings = isData
-    ? await settingsOf(invertSchema, undefined, { ...flags, from: source })
+    ? withDefaults(invertSchema, flags, { from: source })
     : await settingsOf(invertSchema, source, flags);
-  await start(settings, inversionJob, repeatCommand(["invert", ...(source ? [source] : [])], flags, true));
+  await start(settings, inversionJob, repeatCommand("invert", source ?? flags.from, flags));
 }
 
-export async function startSimulation(jobFile: string | undefined, flags: object): Promise<void> {
+export async function startSimulation(jobFile: string | undefined, words: object): Promise<void> {
+  const flags = parseOptions(simulateSchema, asFlags(words));
   const settings = await settingsOf(simulateSchema, jobFile, flags);
-  await start(settings, simulationJob, repeatCommand(["simulate", ...(jobFile ? [jobFile] : [])], flags, true));
+  await start(settings, simulationJob, repeatCommand("simulate", jobFile, flags));
 }

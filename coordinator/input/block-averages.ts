@@ -37,7 +37,7 @@ export function areRunning(blocks: readonly Block[]): boolean {
   const noise = blocks.map(noiseOf);
   const steps = noise.slice(1).map((block, k) => minus(block, noise[k]));
   // The noise of a mean is unrelated to the step that led to it; a separate block holds half of it.
-  if (steps.length === 1) return dot(steps[0], noise[1]) < 0.25 * dot(steps[0], steps[0]);
+  if (steps.length === 1) return dot(steps[0], noise[1]) < dot(steps[0], steps[0]) / 3;
   // Step k of a running mean has a variance of 1/(k(k+1)); between separate blocks it is constant.
   const sizes = spread([...steps.keys()], 60).map((k) => ({
     expected: -Math.log((k + 1) * (k + 2)),

@@ -2,7 +2,7 @@ import { type Role, roleOf } from "./column-names.js";
 import { isCumulative, whyNotAnError } from "./error-column.js";
 import { printable, quoted, refusal } from "./refusal.js";
 import type { Row } from "./sheet.js";
-import { differences, median, tail } from "./statistics.js";
+import { differences, largest, median, spread, sum, tail } from "./statistics.js";
 import { suggestion } from "./suggest.js";
 
 export type Quantity = "g" | "S" | "u";
@@ -96,7 +96,14 @@ function isEven(values: readonly number[]): boolean {
   return steps.length > 3 && even > 0.9 * steps.length && steps.length > 0.3 * values.length;
 }
 
-const isAxis = (values: readonly number[]): boolean => isOrdered(values) || isEven(values);
+const isConstant = (grid: Grid, column: number): boolean =>
+  new Set(valuesOf(grid.rows, column)).size <= 1;
+
+function sortedBy(rows: readonly Row[], column: number): Row[] {
+  return rows
+    .filter((row) => Number.isFinite(row.values[column]))
+    .sort((a, b) => a.values[column] - b.values[column]);
+}
 
 function isIndex(grid: Grid, column: number, others: readonly number[]): boolean {
   const values = valuesOf(grid.rows, column);
@@ -106,34 +113,58 @@ function isIndex(grid: Grid, column: number, others: readonly number[]): boolean
   if (role === "r" || role === "q") return false;
   // Whole numbers may be positions too, in pm. Then g comes next, and it is no axis.
   const next = valuesOf(grid.rows, others[0]);
-  const levelsOff = Math.abs(median(tail(next, 0.25)) - 1) < 0.1 && !isEven(next);
+  const levelsOff = Math.abs(median(next) - 1) < 0.15 && !isEven(next);
   return new Set(next).size === next.length ? !levelsOff || isOrdered(next) : isEven(next);
 }
 
 /** The columns that may hold data: not row numbers, and not one value all the way down. */
 function dataColumns(grid: Grid): number[] {
   let columns = [...grid.columns];
-  const isConstant = (column: number): boolean => new Set(valuesOf(grid.rows, column)).size <= 1;
-  while (columns.length > 2 && (isConstant(columns[0]) || isIndex(grid, columns[0], columns.slice(1)))) {
+
+  while (
+    columns.length > 2 &&
+    (isConstant(grid, columns[0]) || isIndex(grid, columns[0], columns.slice(1)))
+  ) {
     columns = columns.slice(1);
   }
   return columns;
 }
 
+/** How much the other columns zigzag in the order of `axis`. Functions of it hardly do. */
+function roughness(rows: readonly Row[], axis: number, columns: readonly number[]): number {
+  const sorted = sortedBy(rows, axis);
+  const variations = columns.map((column) => {
+    const values = valuesOf(sorted, column);
+    const range = largest(values) + largest(values.map((value) => -value));
+    return sum(differences(values).map(Math.abs)) / range || 0;
+  });
+  return sum(variations) - columns.length + 1;
+}
+
+/** The column so named, or else the first, unless the numbers plainly say otherwise. */
 function chooseAxis(grid: Grid, columns: readonly number[], quantity: Quantity): number {
-  const axes = columns.filter((column) => isAxis(valuesOf(grid.rows, column)));
-  const named = columns.filter((column) => roleAt(grid, column) === AXIS[quantity]);
-  const even = axes.find((column) => isEven(valuesOf(grid.rows, column)));
-  // Headers can be wrong, so a name counts only where the numbers do not gainsay it.
-  const trusted = named.find((column) => axes.includes(column) || axes.length === 0);
-  if (trusted !== undefined) return trusted;
-  const first = valuesOf(grid.rows, columns[0]);
-  const distinct = new Set(first).size === first.length;
-  return axes.includes(columns[0]) ? columns[0] : (even ?? (distinct && axes.length !== 1 ? undefined : axes[0]) ?? columns[0]);
+  const expected = columns.find((column) => roleAt(grid, column) === AXIS[quantity]) ?? columns[0];
+  const rows = spread(grid.rows, 2000);
+  const values = valuesOf(rows, expected);
+  if (isEven(values)) return expected;
+  const rivals = [...new Set([expected, ...columns.slice(0, 6)])].filter(
+    (c) => !isConstant(grid, c),
+  );
+  const rough = rivals.map((column) => roughness(rows, column, rivals));
+  const smoothest = rough.indexOf(Math.min(...rough));
+  if (rough[smoothest] < rough[0] / 2) return rivals[smoothest];
+  const repeats = new Set(values).size < 0.9 * values.length;
+  return (
+    (repeats ? rivals.find((column) => isEven(valuesOf(rows, column))) : undefined) ?? expected
+  );
 }
 
 /** The column of upper bin edges, where each is the lower edge of the next row. */
-function upperEdges(sorted: readonly Row[], x: number, rest: readonly number[]): number | undefined {
+function upperEdges(
+  sorted: readonly Row[],
+  x: number,
+  rest: readonly number[],
+): number | undefined {
   const follows = (column: number): boolean =>
     sorted.slice(1).every((row, i) => {
       const edge = sorted[i].values[column];
@@ -171,7 +202,13 @@ function candidates(grid: Grid, sorted: Row[], rest: number[], quantity: Quantit
 }
 
 /** Why `column` is not the error of `y`; undefined if it is. */
-function errorVerdict(grid: Grid, sorted: Row[], x: number, y: number, column: number): string | undefined {
+function errorVerdict(
+  grid: Grid,
+  sorted: Row[],
+  x: number,
+  y: number,
+  column: number,
+): string | undefined {
   if (!grid.mayHoldErrors) return "not an error in this format";
   const rows = sorted.filter((row) => Number.isFinite(row.values[y]));
   const [xs, ys, zs] = [x, y, column].map((c) => rows.map((row) => row.values[c] ?? NaN));
@@ -181,7 +218,13 @@ function errorVerdict(grid: Grid, sorted: Row[], x: number, y: number, column: n
   return role === undefined ? why : (why ?? "not named as an error");
 }
 
-function severalCurves(grid: Grid, request: Request, sorted: Row[], x: number, rest: number[]): Choice["curves"] {
+function severalCurves(
+  grid: Grid,
+  request: Request,
+  sorted: Row[],
+  x: number,
+  rest: number[],
+): Choice["curves"] {
   const count = request.curves ?? 1;
   // Some programs repeat the positions before each curve.
   const own = rest.filter((c) => sorted.some((row) => row.values[c] !== row.values[x]));
@@ -205,9 +248,7 @@ export function chooseColumns(grid: Grid, request: Request): Choice {
   const { quantity } = request;
   const columns = dataColumns(grid);
   const x = chooseAxis(grid, columns, quantity);
-  const sorted = grid.rows
-    .filter((row) => Number.isFinite(row.values[x]))
-    .sort((a, b) => a.values[x] - b.values[x]);
+  const sorted = sortedBy(grid.rows, x);
   const others = columns.filter((column) => column !== x);
   const upper = upperEdges(sorted, x, others);
   const rest = others.filter((column) => column !== upper);
@@ -235,5 +276,10 @@ export function chooseColumns(grid: Grid, request: Request): Choice {
   if (third === undefined || quantity === "u") return { x, upper, curves: [{ y }], notes: [] };
   const why = errorVerdict(grid, sorted, x, y, third);
   if (why === undefined) return { x, upper, curves: [{ y, error: third }], notes: [] };
-  return { x, upper, curves: [{ y }], notes: [`column ${columnLabel(grid, third)} unused (${why})`] };
+  return {
+    x,
+    upper,
+    curves: [{ y }],
+    notes: [`column ${columnLabel(grid, third)} unused (${why})`],
+  };
 }

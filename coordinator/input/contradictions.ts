@@ -4,7 +4,7 @@ import { ballVolume } from "../../shared/geometry.js";
 import { pairName } from "../../shared/pairs.js";
 import { whereOf } from "../state-points.js";
 import { blurredFromG, blurredFromS, REACH } from "./blurred-structure.js";
-import { tailOf } from "./check-curve.js";
+import { closedBoxOffset, tailOf } from "./check-curve.js";
 import { impliedDensity } from "./coordination.js";
 import { rounded } from "./refusal.js";
 import { largest, scatter, sum, tail } from "./statistics.js";
@@ -18,7 +18,8 @@ interface Case {
   densities: [number, number];
   /** Of all species. */
   total: number;
-  targetParticles?: number;
+  /** How far from 1 the size of its box may put the tail of g. */
+  allowance: number;
   dimension: number;
   /** Words that name it, if the job has several. */
   of: string;
@@ -27,9 +28,12 @@ interface Case {
 const UNITS = "That is usually nm against Å: r, 1/q and the density must be in one unit of length.";
 /** The factors on q that turn one usual unit into another, or 1/wavelength into q. */
 const Q_FACTORS = [10, 0.1, 100, 0.01, 1000, 0.001, 2 * Math.PI];
+/** 1 − S cannot pass 1; the rest allows for noise and for the end of the window. */
+const DEEPEST = 1.1;
 
 const warning = (code: string, message: string): Diagnostic => ({ code, warning: true, message });
-const evenly = (from: number, to: number): number[] => Array.from({ length: 40 }, (_, k) => from + ((to - from) * k) / 39);
+const evenly = (from: number, to: number): number[] =>
+  Array.from({ length: 40 }, (_, k) => from + ((to - from) * k) / 39);
 const peakAt = ({ x, y }: Curve): number => x[y.indexOf(largest(y))];
 
 /** Where g first reaches a half; for a soft core, a tenth of its range. */
@@ -39,18 +43,26 @@ function coreOf({ x, y }: Curve): number {
 
 const windowOf = (g: Curve): number => Math.min(g.x[g.x.length - 1] / REACH, 2 * coreOf(g));
 
-/** The rms difference between S and the transform of g, and the factor on the density that fits best. */
+/** Whether S is the transform of g, and the factor on the density that would make it so. */
 function compare(fluid: Case, s: Curve): { agrees: boolean; fitsWith?: number } | undefined {
   const { g, dimension, like, densities } = fluid;
   const width = windowOf(g);
-  const [from, to] = [s.x[0] + REACH / width, Math.min(s.x[s.x.length - 1] - REACH / width, 16 / coreOf(g))];
+  const [from, to] = [
+    s.x[0] + REACH / width,
+    Math.min(s.x[s.x.length - 1] - REACH / width, 16 / coreOf(g)),
+  ];
   if (to - from < 1 / width) return undefined;
   const fromG = blurredFromG(g, Math.sqrt(densities[0] * densities[1]), dimension, width);
-  const pairs = evenly(from, to).map((q) => [fromG(q), blurredFromS(s, Number(like), dimension, width, q)]);
-  const rms = (term: (a: number, b: number) => number): number => Math.sqrt(sum(pairs.map(([a, b]) => term(a, b) ** 2)) / pairs.length);
+  const pairs = evenly(from, to).map((q) => [
+    fromG(q),
+    blurredFromS(s, Number(like), dimension, width, q),
+  ]);
+  const rms = (term: (a: number, b: number) => number): number =>
+    Math.sqrt(sum(pairs.map(([a, b]) => term(a, b) ** 2)) / pairs.length);
   const allowed = 0.1 * rms((_, b) => b) + 0.005 + scatter(tail(s.y, 0.5));
   const factor = sum(pairs.map(([a, b]) => a * b)) / sum(pairs.map(([a]) => a * a));
-  const fits = factor > 0 && rms((a, b) => factor * a - b) < allowed && rms((_, b) => b) > 2 * allowed;
+  const fits =
+    factor > 0 && rms((a, b) => factor * a - b) < allowed && rms((_, b) => b) > 2 * allowed;
   return { agrees: rms((a, b) => a - b) < allowed, fitsWith: fits ? factor : undefined };
 }
 
@@ -62,19 +74,37 @@ function disagreesWithS(fluid: Case): Diagnostic | undefined {
   // With no range of q in common, the peaks still tell: in a liquid, q r is about 7 there.
   const product = peakAt(g) * peakAt(s);
   if (found ? found.agrees : largest(s.y) < 1.2 || (product > 2 && product < 25)) return undefined;
-  const scale = Q_FACTORS.find((factor) => compare(fluid, { ...s, x: s.x.map((q) => q * factor) })?.fitsWith);
+  const scale = Q_FACTORS.find(
+    (factor) => compare(fluid, { ...s, x: s.x.map((q) => q * factor) })?.fitsWith,
+  );
   const cure = found?.fitsWith
     ? ` They would agree at ${rounded(found.fitsWith, 3)} times this density.`
-    : scale ? ` They would agree in shape if q were multiplied by ${rounded(scale, 3)}.` : "";
-  return warning("inputs-contradict", `g, S and the density contradict each other${of}: S is not the transform of g.${cure} ${UNITS}`);
+    : scale
+      ? ` They would agree in shape if q were multiplied by ${rounded(scale, 3)}.`
+      : "";
+  return warning(
+    "inputs-contradict",
+    `g, S and the density contradict each other${of}: S is not the transform of g.${cure} ${UNITS}`,
+  );
 }
 
-/** S is positive, and stays so when blurred. */
-function tooDense({ g, like, densities, dimension, of }: Case): Diagnostic | undefined {
-  if (!like) return undefined;
-  const fromG = blurredFromG(g, densities[0], dimension, windowOf(g));
-  const deepest = largest(evenly(0, 8 / coreOf(g)).map((q) => -fromG(q)));
-  if (deepest < 1.1) return undefined;
+/** The deepest point of 1 − S that g/level implies. S is positive, and stays so when blurred. */
+function depletion({ g, like, densities, dimension }: Case, level: number): number {
+  if (!like) return 0;
+  const fromG = blurredFromG(
+    { ...g, y: g.y.map((value) => value / level) },
+    densities[0],
+    dimension,
+    windowOf(g),
+  );
+  return largest(evenly(0, 8 / coreOf(g)).map((q) => -fromG(q)));
+}
+
+function tooDense(fluid: Case): Diagnostic | undefined {
+  const { g, densities, of } = fluid;
+  // A tail that lies a little low is another fault, with its own warning.
+  const deepest = depletion(fluid, Math.min(1, tailOf(g, 1).level));
+  if (deepest < DEEPEST || depletion(fluid, 1) < DEEPEST) return undefined;
   const message = `g and the density contradict each other${of}: no fluid has this g at a density above about ${rounded(densities[0] / deepest, 3)}, and ${rounded(densities[0])} is given.`;
   return warning("inputs-contradict", `${message} ${UNITS}`);
 }
@@ -97,27 +127,44 @@ function miscounted({ target, densities, dimension, like, of }: Case): Diagnosti
   const ratio = implied / densities[1];
   if (ratio < 1.02 && ratio > (like ? 0.95 : 0.98)) return undefined;
   const message = `g and the density contradict each other${of}: its coordination numbers imply ${rounded(implied)}, and ${rounded(densities[1])} is given.`;
-  return warning("inputs-contradict", `${message} Check --density and its unit of length${of === "" ? "" : ", and the order of --pairs"}.`);
+  return warning(
+    "inputs-contradict",
+    `${message} Check --density and its unit of length${of === "" ? "" : ", and the order of --pairs"}.`,
+  );
 }
 
-function tailOffset({ g, densities, total, targetParticles = Infinity, of }: Case): Diagnostic | undefined {
-  const { level, offset } = tailOf(g, 1);
-  // In a closed box the tail lies about 1/N from 1.
-  if (offset < 0.015 + (2 * total) / (Math.min(...densities) * targetParticles)) return undefined;
+function tailOffset(fluid: Case): Diagnostic | undefined {
+  const { g, allowance, of } = fluid;
+  const { level, offset } = tailOf(g, 1, allowance);
+  const far = offset > 0.015;
+  const impossible = depletion(fluid, 1) >= DEEPEST && depletion(fluid, level) < DEEPEST;
+  if (!far && !impossible) return undefined;
   const message = `The tail of g${of} lies at ${rounded(level)}, not 1, and a small offset in g makes a large error in u. Check its normalisation, and give --target-particles if it comes from a small box.`;
   return warning("tail-offset", message);
 }
 
 /** At most one contradiction for each state, since one wrong unit shows in every pair. */
 export function findContradictions(job: Job): Diagnostic[] {
-  return job.states.flatMap(({ targets, densities, targetParticles }, state) => {
+  return job.states.flatMap((point, state) => {
+    const { targets, densities } = point;
     const cases = targets.flatMap((target, i): Case[] => {
       const { a, b } = job.pairs[i];
       const of = `${job.species.length > 1 ? ` for ${pairName(job.species, { a, b })}` : ""}${whereOf(job, state)}`;
-      const fluid = { target, like: a === b, total: sum(densities), targetParticles, dimension: job.dimension, of };
+      const fluid = {
+        target,
+        like: a === b,
+        total: sum(densities),
+        allowance: closedBoxOffset(point, { a, b }),
+        dimension: job.dimension,
+        of,
+      };
       return target.g ? [{ ...fluid, g: target.g, densities: [densities[a], densities[b]] }] : [];
     });
-    const found = (test: (fluid: Case) => Diagnostic | undefined): Diagnostic[] => cases.flatMap((fluid) => test(fluid) ?? []);
-    return [...[miscounted, disagreesWithS, tooDense, tooDilute].flatMap(found).slice(0, 1), ...found(tailOffset)];
+    const found = (test: (fluid: Case) => Diagnostic | undefined): Diagnostic[] =>
+      cases.flatMap((fluid) => test(fluid) ?? []);
+    return [
+      ...[miscounted, disagreesWithS, tooDense, tooDilute].flatMap(found).slice(0, 1),
+      ...found(tailOffset),
+    ];
   });
 }

@@ -30,7 +30,9 @@ export function whyNotAnError(
   const finite = z.filter(Number.isFinite);
   if (finite.length < z.length / 2 || finite.every((value) => value === 0)) return "empty";
   if (finite.some((value) => value < 0)) return "negative in places";
-  if (isCumulative(finite)) return "a running integral";
+  // An integral grows with the area or the volume, and errors that rise do so more gently.
+  const halfway = z[x.findIndex((position) => position >= x[x.length - 1] / 2)];
+  if (isCumulative(finite) && halfway < 0.35 * z[z.length - 1]) return "a running integral";
   if (median(tail(finite, 0.5)) > 0.25 || largest(finite) > 2 * largest(y)) return "too large";
   const width = median(differences(x));
   if (finite.every((value) => Math.abs(value - width) < 1e-3 * width)) return "the bin width";

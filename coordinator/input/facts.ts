@@ -14,7 +14,7 @@ export interface Facts {
 
 /** The words of a comment, also after a spreadsheet has put them in cells. */
 function wordsOf(text: string): string[] {
-  const commasPart = text.includes(".") || !/\s/.test(text);
+  const commasPart = text.includes(".") || !/[\s;]/.test(text);
   return text.split(commasPart ? /[\s,;"]+/ : /[\s;"]+/).filter((word) => /[^,]/.test(word));
 }
 

@@ -1,7 +1,17 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
+import {
+  type Document,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  visit,
+  type YAMLMap,
+} from "yaml";
 import type { z } from "zod/v3";
 import { messageOf } from "../../shared/errors.js";
 import { splitLines } from "./decode-text.js";
@@ -10,7 +20,7 @@ import { folded, type Keyed } from "./option-values.js";
 import { keyOf } from "./options.js";
 import { parseOptions } from "./parse-options.js";
 import { readText } from "./read-text.js";
-import { printable, refusal } from "./refusal.js";
+import { type Place, printable, quoted, refusal } from "./refusal.js";
 import { splitPairKey } from "./species.js";
 
 /** A job has four levels. Far more would only exhaust the parser's stack. */
@@ -18,18 +28,22 @@ const DEEPEST = 32;
 
 /** Mends what editors and habit do to YAML, where the meaning is not in doubt. */
 function mended(line: string): string {
-  return line
-    .replace(/[\u00a0\u202f\u3000]/g, " ")
-    .replace(/^[ \t]+/, (indent) => indent.replaceAll("\t", "    "))
-    .replace(/^( *-)\t/, "$1   ")
-    .replace(/(?<=^|[\s:[{,])[“„]([^“”"]{0,4096})[”“](?=$|[\s:\]},])/g, '"$1"')
-    .replace(/(?<=^|[\s:[{,])‘([^‘’']{0,4096})’(?=$|[\s:\]},])/g, "'$1'")
-    .replace(/^( *)\/\//, "$1#")
-    .replace(/^( *(?:- +)?[\w-]{1,64}) {0,64}(?:[=：] *|:(?=[^\s\\/]))/, "$1: ")
-    // A path from Windows in double quotes, whose backslashes are not escapes.
-    .replace(/^( *(?:- +)?[\w-]{1,64}: +)"([^"']{1,4096})"(?= *$| +#)/, (whole, key: string, value: string) =>
-      /\\\\|\\u[\da-f]{4}/i.test(value) ? whole : `${key}'${value}'`,
-    );
+  return (
+    line
+      .replace(/[\u00a0\u202f\u3000]/g, " ")
+      .replace(/^[ \t]+/, (indent) => indent.replaceAll("\t", "    "))
+      .replace(/^( *-)\t/, "$1   ")
+      .replace(/(?<=^|[\s:[{,])[“„]([^“”"]{0,4096})[”“](?=$|[\s:\]},])/g, '"$1"')
+      .replace(/(?<=^|[\s:[{,])‘([^‘’']{0,4096})’(?=$|[\s:\]},])/g, "'$1'")
+      .replace(/^( *)(?:\/\/|```|;)/, "$1#")
+      .replace(/^( *(?:- +)?[\w-]{1,64}) {0,64}(?:[=：] *|:(?=[^\s\\/]))/, "$1: ")
+      // A path from Windows in double quotes, whose backslashes are not escapes.
+      .replace(
+        /^( *(?:- +)?[\w-]{1,64}: +)"([^"']{1,4096})"(?= *$| +#)/,
+        (whole, key: string, value: string) =>
+          /\\\\|\\u[\da-f]{4}/i.test(value) ? whole : `${key}'${value}'`,
+      )
+  );
 }
 
 function checkDepth(lines: readonly string[], file: string): void {
@@ -41,9 +55,29 @@ function checkDepth(lines: readonly string[], file: string): void {
     }
     const nested = text.split(/[-?:](?= |$)/, 8 * DEEPEST).length === 8 * DEEPEST;
     if (open > DEEPEST || nested || /^ {256} *[^ ]/.test(text)) {
-      throw refusal("this is nested too deeply for a job", "Check the file.", { file, line: i + 1 });
+      throw refusal("this is nested too deeply for a job", "Check the file.", {
+        file,
+        line: i + 1,
+      });
     }
   });
+}
+
+/** The parser's own check compares every key with every other. */
+function checkKeys({ items }: YAMLMap, placeAt: (offset: number) => Place): void {
+  const seen = new Set<unknown>();
+  for (const { key } of items) {
+    if (!isScalar(key)) continue;
+    if (seen.has(key.value)) {
+      const remedy = "Give each key once. Several pairs go in a mapping under it.";
+      throw refusal(
+        `the key ${quoted(String(key.value))} is given twice`,
+        remedy,
+        placeAt(key.range?.[0] ?? 0),
+      );
+    }
+    seen.add(key.value);
+  }
 }
 
 function offsetOf(document: Document, path: readonly (string | number)[]): number {
@@ -54,7 +88,10 @@ function offsetOf(document: Document, path: readonly (string | number)[]): numbe
     const pairs = isMap(node) ? node.items : [];
     const named = (test: (name: string) => boolean): (typeof pairs)[number] | undefined =>
       pairs.find((pair) => isScalar(pair.key) && test(String(pair.key.value)));
-    const pair = typeof key === "number" ? pairs[key] : (named((name) => name === key) ?? named((name) => folded(name) === folded(key)));
+    const pair =
+      typeof key === "number"
+        ? pairs[key]
+        : (named((name) => name === key) ?? named((name) => folded(name) === folded(key)));
     node = pair ? pair.value : items[Number(key)];
     const start = pair?.key ?? node;
     if (isNode(start)) offset = start.range?.[0] ?? offset;
@@ -63,37 +100,61 @@ function offsetOf(document: Document, path: readonly (string | number)[]): numbe
 }
 
 /** The options in the text of a job file, YAML or JSON. */
-export function parseJobText<S extends z.AnyZodObject>(schema: S, text: string, file: string): Partial<z.output<S>> {
-  const lines = splitLines(text).map(mended);
+export function parseJobText<S extends z.AnyZodObject>(
+  schema: S,
+  text: string,
+  file: string,
+): Partial<z.output<S>> {
+  const lines = splitLines(text.trimEnd().replace(/[\r\n]---$/, "")).map(mended);
   checkDepth(lines, file);
   const lineCounter = new LineCounter();
   // Every scalar stays a string, so that a species NO is not false and 010 is not eight.
-  const options = { schema: "failsafe", merge: true, lineCounter, prettyErrors: false, logLevel: "error" } as const;
+  const options = {
+    schema: "failsafe",
+    merge: true,
+    uniqueKeys: false,
+    lineCounter,
+    prettyErrors: false,
+    logLevel: "error",
+  } as const;
   const document = parseDocument(lines.join("\n"), options);
-  const placeAt = (offset: number): { file: string; line: number } => ({ file, line: lineCounter.linePos(offset).line });
+  const placeAt = (offset: number): Place => ({ file, line: lineCounter.linePos(offset).line });
   const [error] = document.errors;
   if (error) {
     const remedy =
-      error.code === "DUPLICATE_KEY"
-        ? "Give each key once. Several pairs go in a mapping under it."
-        : "Write one key: value a line, indent alike, and quote a value that holds a colon.";
-    throw refusal(`this is not valid YAML: ${printable(error.message, 200)}`, remedy, placeAt(error.pos[0]));
+      "Write one key: value a line, indent alike, and quote a value that holds a colon.";
+    throw refusal(
+      `this is not valid YAML: ${printable(error.message, 200)}`,
+      remedy,
+      placeAt(error.pos[0]),
+    );
   }
   visit(document, {
+    Map: (_, map) => checkKeys(map, placeAt),
     Scalar(role, node) {
-      if (role !== "key" && node.type === "PLAIN" && /^(?:|~|null)$/i.test(String(node.value))) node.value = null;
+      if (role !== "key" && node.type === "PLAIN" && /^(?:|~|null)$/i.test(String(node.value)))
+        node.value = null;
     },
   });
   let values: unknown;
   try {
     values = document.toJS();
   } catch (cause) {
-    throw refusal(`this is not valid YAML: ${printable(messageOf(cause), 200)}`, "Check its anchors.", { file });
+    throw refusal(
+      `this is not valid YAML: ${printable(messageOf(cause), 200)}`,
+      "Check its anchors.",
+      { file },
+    );
   }
-  if (typeof values === "string" && /^[-+.\d]/.test(values)) {
-    throw refusal("this is a table, not a job file or a trajectory", "Give it after --g, with --density.", { file });
+  if (typeof values === "string") {
+    const remedy = "A job file has one key: value a line. A table goes after --g, with --density.";
+    throw refusal("this is neither a job file nor a trajectory", remedy, { file });
   }
-  return parseOptions(schema, { values, spell: keyOf, placeOf: (path) => placeAt(offsetOf(document, path)) });
+  return parseOptions(schema, {
+    values,
+    spell: keyOf,
+    placeOf: (path) => placeAt(offsetOf(document, path)),
+  });
 }
 
 /** A path of a job file is taken from that file's folder. */
@@ -109,7 +170,9 @@ function located(path: string, folder: string): string {
 
 function locatedTable(entry: Keyed<unknown>, folder: string, mayBeNamed: boolean): Keyed<unknown> {
   if (typeof entry.value !== "string") return entry;
-  const { key, value } = splitPairKey({ ...entry, value: entry.value }, (path) => existsSync(located(path, folder)));
+  const { key, value } = splitPairKey({ ...entry, value: entry.value }, (path) =>
+    existsSync(located(path, folder)),
+  );
   const path = located(value, folder);
   const named = mayBeNamed && !existsSync(path) && /^[a-z-]+\s*(?::|$)/i.test(value);
   return { key, value: named ? value : path };
@@ -118,16 +181,27 @@ function locatedTable(entry: Keyed<unknown>, folder: string, mayBeNamed: boolean
 function withPathsFrom(folder: string, options: object): object {
   const place = (name: string, value: unknown): unknown => {
     if (name === "states") return (value as object[]).map((state) => withPathsFrom(folder, state));
-    if (["from", "out", "tlsCa", "tlsCert", "tlsKey", "tokenFile", "masses", "topology"].includes(name)) {
+    if (
+      ["from", "out", "tlsCa", "tlsCert", "tlsKey", "tokenFile", "masses", "topology"].includes(
+        name,
+      )
+    ) {
       return located(value as string, folder);
     }
     if (!["g", "s", "hold", "potential"].includes(name)) return value;
-    return (value as Keyed<unknown>[]).map((entry) => locatedTable(entry, folder, name !== "g" && name !== "s"));
+    return (value as Keyed<unknown>[]).map((entry) =>
+      locatedTable(entry, folder, name !== "g" && name !== "s"),
+    );
   };
-  return Object.fromEntries(Object.entries(options).map(([name, value]) => [name, place(name, value)]));
+  return Object.fromEntries(
+    Object.entries(options).map(([name, value]) => [name, place(name, value)]),
+  );
 }
 
-export async function readJobFile<S extends z.AnyZodObject>(schema: S, file: string): Promise<Partial<z.output<S>>> {
+export async function readJobFile<S extends z.AnyZodObject>(
+  schema: S,
+  file: string,
+): Promise<Partial<z.output<S>>> {
   const { text } = await readText(file, INPUT_LIMITS.jobBytes);
   return withPathsFrom(dirname(file), parseJobText(schema, text, file));
 }

@@ -2,14 +2,17 @@ import { type Diagnostic, Normalization } from "../../shared/generated/iozi/v1/j
 import * as averages from "./block-averages.js";
 import { type Choice, chooseColumns, type Grid } from "./choose-columns.js";
 import { columnNames } from "./column-names.js";
+import { splitLines } from "./decode-text.js";
 import { isCumulative } from "./error-column.js";
+import { INPUT_LIMITS } from "./input-limits.js";
 import { counted, refusal } from "./refusal.js";
 import type { Row, Sheet } from "./sheet.js";
 import type { Table, TableCurve, TableRequest } from "./table.js";
 import { checkWidth, notANumber, numericColumns } from "./table-body.js";
 
 /** Empty cells before the first column, as a spreadsheet may leave them. */
-const marginOf = (row: Row): number => Math.max(0, row.words?.findIndex((word) => word !== "") ?? 0);
+const marginOf = (row: Row): number =>
+  Math.max(0, row.words?.findIndex((word) => word !== "") ?? 0);
 
 /** `step rows`, the line that begins a block of `fix ave/time ... mode vector`. */
 function isHead(row: Row, margin: number): boolean {
@@ -79,6 +82,64 @@ function chooseCurves(grid: Grid, request: TableRequest, isCount: (c: number) =>
   );
 }
 
+/** The values of one column, as [block][bin]. */
+function seriesOf(blocks: readonly Row[][], column: number, file: string): number[][] {
+  return blocks.map((block) =>
+    block.map((row) => {
+      if (Number.isFinite(row.values[column])) return row.values[column] + 0;
+      throw notANumber(row, column, file);
+    }),
+  );
+}
+
+function binsOf(blocks: readonly Row[][], column: number, file: string): number[] {
+  const [x, ...later] = seriesOf(blocks, column, file);
+  later.forEach((other, k) => {
+    const moved = other.findIndex((value, i) => Math.abs(value - x[i]) > 1e-5 * Math.abs(x[i]));
+    if (moved < 0) return;
+    const place = { file, line: blocks[k + 1][moved].line };
+    throw refusal("the bins differ from those of the first block", "Keep one run.", place);
+  });
+  return x;
+}
+
+type Averaging = "single" | "separate" | "running" | "overlapping";
+
+/** `values` are g as [pair][block][bin]. */
+function averagingOf(values: readonly number[][][], { averaging }: TableRequest): Averaging {
+  if (values[0].length === 1) return "single";
+  if (averaging) return averaging === "one" ? "separate" : "running";
+  if (values.filter(averages.areRunning).length > values.length / 2) return "running";
+  return averages.overlap(values[0]) ? "overlapping" : "separate";
+}
+
+function describe(averaging: Averaging, count: number): string {
+  return {
+    single: "one block, no errors",
+    separate: `the mean of ${count} separate blocks, errors from their spread`,
+    running: `the last of ${count} running averages, errors from their steps`,
+    overlapping: `the mean of ${count} overlapping blocks, no errors`,
+  }[averaging];
+}
+
+function doubtsOn(
+  blocks: readonly Row[][],
+  separate: number[][][],
+  request: TableRequest,
+  file: string,
+): Diagnostic[] {
+  if (blocks.length === 2 && request.averaging === undefined) {
+    const message = `${file}: two blocks hardly show how they were averaged. If the reading is wrong, give --averaging one or running.`;
+    return [{ code: "averaging-unsure", warning: false, message }];
+  }
+  const stray = separate.map(averages.outlier).find((index) => index !== undefined);
+  if (stray === undefined) return [];
+  const message =
+    `${file}:${blocks[stray][0].line}: block ${stray + 1} differs far more from the others than ` +
+    "they do among themselves, so the run was perhaps not in equilibrium. Leave that part out.";
+  return [{ code: "block-differs", warning: true, message }];
+}
+
 /** Reads the output of LAMMPS's `compute rdf` through `fix ave/time`. */
 export function readLammpsRdf(sheet: Sheet, request: TableRequest): Table {
   const { file } = sheet;
@@ -88,59 +149,63 @@ export function readLammpsRdf(sheet: Sheet, request: TableRequest): Table {
   const columns = numericColumns(rows, file);
   if (columns.length < 3) throw notANumber(rows[0], marginOf(rows[0]) + 2, file);
   for (const block of blocks) for (const row of block) checkWidth(row, columns, sheet);
-  const series = (column: number): number[][] =>
-    blocks.map((block) =>
-      block.map((row) => {
-        if (Number.isFinite(row.values[column])) return row.values[column] + 0;
-        throw notANumber(row, column, file);
-      }),
-    );
   const isCount = (column: number): boolean =>
-    columns.includes(column) && isCumulative(series(column)[blocks.length - 1]);
+    columns.includes(column) && isCumulative(seriesOf(blocks.slice(-1), column, file)[0]);
   const names = columnNames(sheet, { columns, rows, above: [], notes: [] });
-  const grid = { file, rows, columns, names, mayHoldErrors: false };
-  const choice = chooseCurves(grid, request, isCount);
-  const [x, ...later] = series(choice.x);
-  later.forEach((other, k) => {
-    const moved = other.findIndex((value, i) => Math.abs(value - x[i]) > 1e-5 * x[i]);
-    if (moved < 0) return;
-    const place = { file, line: blocks[k + 1][moved].line };
-    throw refusal("the bins differ from those of the first block", "Keep one run.", place);
-  });
-
-  const values = choice.curves.map(({ y }) => series(y));
-  const votes = values.filter(averages.areRunning).length;
-  const running = request.averaging ? request.averaging === "running" : votes > values.length / 2;
-  const average = (all: number[][]): number[] => (running ? all[all.length - 1] : averages.meanOf(all));
-  const separate = values.map((all) => (running ? averages.separated(all) : all));
-  const overlapping = !running && averages.overlap(separate[0]);
-  const independent = blocks.length > 1 && !overlapping;
+  const choice = chooseCurves(
+    { file, rows, columns, names, mayHoldErrors: false },
+    request,
+    isCount,
+  );
+  const x = binsOf(blocks, choice.x, file);
+  const values = choice.curves.map(({ y }) => seriesOf(blocks, y, file));
+  const averaging = averagingOf(values, request);
+  const average = (all: number[][]): number[] =>
+    averaging === "running" ? all[all.length - 1] : averages.meanOf(all);
+  const separate = averaging === "running" ? values.map(averages.separated) : values;
   const curves = choice.curves.map(({ y }, k): TableCurve => {
-    const kept = independent ? averages.merged(separate[k]) : [];
-    const error = independent ? averages.standardErrorOf(kept) : [];
+    const kept =
+      averaging === "running" || averaging === "separate" ? averages.merged(separate[k]) : [];
+    const error = kept.length > 0 ? averages.standardErrorOf(kept) : [];
     return {
-      curve: { x, y: average(values[k]), error, blocks: kept.map((values) => ({ values })), source: file },
+      curve: {
+        x,
+        y: average(values[k]),
+        error,
+        blocks: kept.map((values) => ({ values })),
+        source: file,
+      },
       lines: rows.map((row) => row.line),
-      coordination: isCount(y + 1) ? average(series(y + 1)) : [],
+      coordination: isCount(y + 1) ? average(seriesOf(blocks, y + 1, file)) : [],
     };
   });
+  return {
+    curves,
+    format: "LAMMPS fix ave/time",
+    normalization: Normalization.N_MINUS_ONE,
+    facts: {},
+    notes: [
+      `r from column ${choice.x + 1}, g from ${choice.curves.map(({ y }) => y + 1).join(", ")}`,
+      describe(averaging, blocks.length),
+    ],
+    diagnostics: [...diagnostics, ...doubtsOn(blocks, separate, request, file)],
+  };
+}
 
-  const stray = separate.map(averages.outlier).find((index) => index !== undefined);
-  if (stray !== undefined) {
-    const message =
-      `${file}:${blocks[stray][0].line}: block ${stray + 1} differs far more from the others than ` +
-      "they do among themselves, so the run was perhaps not in equilibrium. Leave that part out.";
-    diagnostics.push({ code: "block-differs", warning: true, message });
-  }
-  const how = running
-    ? `the last of ${blocks.length} running averages`
-    : blocks.length === 1
-      ? "one block"
-      : `the mean of ${blocks.length} ${overlapping ? "overlapping" : "separate"} blocks`;
-  const notes = [
-    `r from column ${choice.x + 1}, g from ${choice.curves.map(({ y }) => y + 1).join(", ")}`,
-    `${how}, ${independent ? "errors from their spread" : "no errors"}`,
-  ];
-  const normalization = Normalization.N_MINUS_ONE;
-  return { curves, format: "LAMMPS fix ave/time", normalization, facts: {}, notes, diagnostics };
+/** LAMMPS writes the same blocks as YAML if the file's name ends so. This undoes that, line for line. */
+export function withoutYaml(text: string): string {
+  if (!/^keywords: \[.*\]\s*^data:\s*^ +\d+:\s*^ +- \[/m.test(text.slice(0, 4096))) return text;
+  const lines = splitLines(text, INPUT_LIMITS.lines + 1);
+  const isRow = (line: string): boolean => line.startsWith("  - [");
+  const first = lines.findIndex(isRow);
+  const size = [...lines, ""].findIndex((line, i) => i > first && !isRow(line)) - first;
+  let row = 0;
+  const plain = (line: string): string => {
+    if (isRow(line)) return `${++row} ${line.slice(5).replace(/[,\]]/g, " ")}`;
+    row = 0;
+    if (line.startsWith("keywords:"))
+      return `# Row ${line.match(/(?<=')[^', ]+(?=')/g)?.join(" ")}`;
+    return /^ +\d+:$/.test(line) ? `${line.slice(0, -1)} ${size}` : "";
+  };
+  return lines.map(plain).join("\n");
 }

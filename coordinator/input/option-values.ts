@@ -29,16 +29,26 @@ export interface Keyed<T> {
 
 type Coercion = (value: unknown, context: z.RefinementCtx) => unknown;
 
-function kind<In, Out>(takes: string, coerce: Coercion, schema: z.ZodType<Out, z.ZodTypeDef, unknown>): ValueKind<In, Out> {
+function kind<In, Out>(
+  takes: string,
+  coerce: Coercion,
+  schema: z.ZodType<Out, z.ZodTypeDef, unknown>,
+): ValueKind<In, Out> {
   return { takes, schema: z.preprocess(coerce, schema) as z.ZodType<Out, z.ZodTypeDef, In> };
 }
 
 export const isMapping = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+  typeof value === "object" &&
+  value !== null &&
+  !Array.isArray(value) &&
+  !ArrayBuffer.isView(value);
 
 /** Letter case, and what stands between the words, do not count in keys and choices. */
 export const folded = (word: string): string =>
-  word.normalize("NFKC").toLowerCase().replace(/[\s_\p{Pd}]/gu, "");
+  word
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[\s_\p{Pd}]/gu, "");
 
 function toNumber(whole: boolean): Coercion {
   return (value, context) => {
@@ -64,22 +74,39 @@ const aboveZero = z.number().min(1e-90).max(1e90);
 
 export const positive = kind<number, number>("a number above 0", toNumber(false), aboveZero);
 export const finite = kind<number, number>("a number", toNumber(false), z.number().finite());
-export const fraction = kind<number, number>("a number between 0 and 1", toNumber(false), z.number().gt(0).lt(1));
+export const fraction = kind<number, number>(
+  "a number between 0 and 1",
+  toNumber(false),
+  z.number().gt(0).lt(1),
+);
 
 const toText: Coercion = (value) => (typeof value === "number" ? String(value) : value);
-const words = z.string().trim().min(1).max(4096).regex(/^[^\0]*$/);
+const words = z
+  .string()
+  .trim()
+  .min(1)
+  .max(4096)
+  .regex(/^[^\0]*$/);
 
 export const text = (takes: string): ValueKind<string, string> => kind(takes, toText, words);
 
 export const onOrOff = kind<boolean, boolean>(
   "true or false",
-  (value) => (/^(?:true|yes|on|1)$/i.test(String(value)) ? true : /^(?:false|no|off|0)$/i.test(String(value)) ? false : value),
+  (value) =>
+    /^(?:true|yes|on|1)$/i.test(String(value))
+      ? true
+      : /^(?:false|no|off|0)$/i.test(String(value))
+        ? false
+        : value,
   z.boolean(),
 );
 
 export const address = kind<string, Address>(
   "HOST:PORT",
-  (value) => parseAddress(isMapping(value) ? addressText(value as unknown as Address) : String(value).trim()),
+  (value) =>
+    parseAddress(
+      isMapping(value) ? addressText(value as unknown as Address) : String(value).trim(),
+    ),
   z.object({ host: z.string(), port: z.number() }),
 );
 
@@ -88,14 +115,22 @@ export function choice<const T extends readonly [string, ...string[]]>(
   choices: T,
   aliases: Record<string, T[number]> = {},
 ): ValueKind<T[number], T[number]> {
-  const known = new Map([...choices.map((word) => [folded(word), word] as const), ...Object.entries(aliases)]);
+  const known = new Map([
+    ...choices.map((word) => [folded(word), word] as const),
+    ...Object.entries(aliases),
+  ]);
   const takes = `${choices.slice(0, -1).join(", ")} or ${choices[choices.length - 1]}`;
-  const coerce: Coercion = (value) => (typeof value === "string" ? known.get(folded(value)) : value);
+  const coerce: Coercion = (value) =>
+    typeof value === "string" ? known.get(folded(value)) : value;
   return { ...kind(takes, coerce, z.enum([...choices] as [T[number], ...T[number][]])), choices };
 }
 
 const toList: Coercion = (value) =>
-  typeof value === "string" ? value.split(/[,;]/) : Array.isArray(value) ? value.map((item) => String(item ?? "-")) : value;
+  typeof value === "string"
+    ? value.split(/[,;]/)
+    : Array.isArray(value)
+      ? value.map((item) => String(item ?? "-"))
+      : value;
 const list = z.preprocess(toList, z.array(words).min(1).max(256));
 
 export const pairList = kind<string | readonly string[], string[]>(
@@ -111,22 +146,36 @@ function keyed<In, Out>(
   unpack: (item: unknown) => Keyed<unknown>[] | undefined,
 ): ValueKind<In, Keyed<Out>[]> {
   const entries = (item: unknown): Keyed<unknown>[] =>
-    unpack(item) ?? (isMapping(item) ? Object.entries(item).map(([key, value]) => ({ key, value })) : [{ value: item }]);
-  const coerce: Coercion = (given) => unpack(given) ?? (Array.isArray(given) ? given.flatMap(entries) : entries(given));
-  const schema = z.array(z.object({ key: words.optional(), value })).min(1).max(256);
+    unpack(item) ??
+    (isMapping(item)
+      ? Object.entries(item).map(([key, value]) => ({ key, value }))
+      : [{ value: item }]);
+  const coerce: Coercion = (given) =>
+    unpack(given) ?? (Array.isArray(given) ? given.flatMap(entries) : entries(given));
+  const schema = z
+    .array(z.object({ key: words.optional(), value }))
+    .min(1)
+    .max(256);
   return { ...kind(takes, coerce, schema as z.ZodType<Keyed<Out>[]>), repeats: true };
 }
 
 const numbers = z.preprocess(
   (value) => (ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value),
-  z.array(z.number().or(z.nan())),
+  z.array(
+    z.preprocess(
+      (item) => (typeof item === "string" ? parseNumber(item) : item),
+      z.number().or(z.nan()),
+    ),
+  ),
 );
 const arrays = z.object({ x: numbers, y: numbers, error: numbers.optional() });
 
 type ByName<T> = T | Readonly<Record<string, T>>;
 
 /** A path keeps its `PAIR=` for now: only the file system can tell whether that is part of it. */
-export function tables(takes: string): ValueKind<ByName<string | TableArrays>, Keyed<string | TableArrays>[]> {
+export function tables(
+  takes: string,
+): ValueKind<ByName<string | TableArrays>, Keyed<string | TableArrays>[]> {
   const unpack = (item: unknown): Keyed<unknown>[] | undefined =>
     isMapping(item) && "x" in item ? [{ value: item }] : undefined;
   return keyed(takes, z.union([words, arrays]), unpack);
@@ -137,10 +186,13 @@ export const densities = keyed<ByName<number>, number>(
   z.preprocess(toNumber(false), aboveZero),
   (item) => {
     if (typeof item !== "string" || !item.includes("=") || item.length > 4096) return undefined;
-    return item.replace(/ ?= ?/g, "=").split(/[,; ]+(?=[^,; =]+=)/).map((entry) => {
-      const [key, ...value] = entry.split("=");
-      return { key, value: value.join("=") };
-    });
+    return item
+      .replace(/ ?= ?/g, "=")
+      .split(/[,; ]+(?=[^,; =]+=)/)
+      .map((entry) => {
+        const [key, ...value] = entry.split("=");
+        return { key, value: value.join("=") };
+      });
   },
 );
 
@@ -148,9 +200,13 @@ export const columns = keyed<ByName<string | readonly (string | number)[]>, stri
   "names or numbers of columns, such as 1,2 or r,g,error, perhaps after PAIR=",
   list,
   (item) => {
-    const named = typeof item === "string" ? /^([^=,]+-[^=,]+)=(.*)$/.exec(item.slice(0, 4096)) : null;
+    const named =
+      typeof item === "string" ? /^([^=,]+-[^=,]+)=(.*)$/.exec(item.slice(0, 4096)) : null;
     if (named) return [{ key: named[1], value: named[2] }];
-    const plain = Array.isArray(item) && item.length > 1 && item.every((name) => !isMapping(name) && !/[=,]/.test(String(name)));
+    const plain =
+      Array.isArray(item) &&
+      item.length > 1 &&
+      item.every((name) => !isMapping(name) && !/[=,]/.test(String(name)));
     return plain ? [{ value: item }] : undefined;
   },
 );

@@ -22,13 +22,23 @@ export function infoOf(schema: z.ZodTypeAny): OptionInfo {
 type Kind<In, Out> = takes.ValueKind<In, Out>;
 type Field<In, Out> = z.ZodType<Out, z.ZodTypeDef, In | undefined>;
 
-function option<In, Out>(kind: Kind<In, Out>, value: string | undefined, help: string, otherwise?: string): Field<In, Out | undefined> {
+function option<In, Out>(
+  kind: Kind<In, Out>,
+  value: string | undefined,
+  help: string,
+  otherwise?: string,
+): Field<In, Out | undefined> {
   const schema = kind.schema.optional();
   INFO.set(schema, { kind, value, help, otherwise });
   return schema;
 }
 
-function defaulted<In, Out>(kind: Kind<In, Out>, value: string, help: string, usual: In): Field<In, Out> {
+function defaulted<In, Out>(
+  kind: Kind<In, Out>,
+  value: string,
+  help: string,
+  usual: In,
+): Field<In, Out> {
   const schema = kind.schema.default(() => usual as never);
   INFO.set(schema, { kind, value, help, otherwise: String(usual) });
   return schema as Field<In, Out>;
@@ -39,10 +49,19 @@ const POTENTIALS = takes.tables("a file of r and u/kT, or NAME:k=v,..., after PA
 const PATH = takes.text("a path");
 const COUNT = 2 ** 32 - 1;
 
-const density = option(takes.densities, "n", "particles per unit volume, or area, in the unit of length of r");
+const density = option(
+  takes.densities,
+  "n",
+  "particles per unit volume, or area, in the unit of length of r",
+);
 const dimension = option(takes.whole(2, 3), "2|3", "discs or spheres", "3, or what the files say");
 const out = option(PATH, "dir", "the folder for the run and its results");
-const potentialColumns = option(takes.columns, "list", "the columns of r and u in a potential's file", "found by content");
+const potentialColumns = option(
+  takes.columns,
+  "list",
+  "the columns of r and u in a potential's file",
+  "found by content",
+);
 
 /** What may differ from one state point to the next. */
 export const TARGET_OPTIONS = {
@@ -50,30 +69,67 @@ export const TARGET_OPTIONS = {
   g: option(FILES, "file", "the table of g(r)"),
   s: option(FILES, "file", "the table of S(q), with q = 2π/wavelength"),
   density,
-  pairs: option(takes.pairList, "list", "the pairs in a file that holds several, with - for one to skip"),
-  gColumns: option(takes.columns, "list", "the columns of r, g and perhaps its error", "found by content"),
-  sColumns: option(takes.columns, "list", "the columns of q, S and perhaps its error", "found by content"),
+  pairs: option(
+    takes.pairList,
+    "list",
+    "the pairs in a file that holds several, with - for one to skip",
+  ),
+  gColumns: option(
+    takes.columns,
+    "list",
+    "the columns of r, g and perhaps its error",
+    "found by content",
+  ),
+  sColumns: option(
+    takes.columns,
+    "list",
+    "the columns of q, S and perhaps its error",
+    "found by content",
+  ),
   sConvention: defaulted(
-    takes.choice(["ashcroft-langreth", "faber-ziman"], { al: "ashcroft-langreth", fz: "faber-ziman" }),
+    takes.choice(["ashcroft-langreth", "faber-ziman"], {
+      al: "ashcroft-langreth",
+      fz: "faber-ziman",
+    }),
     "name",
     "how the partial S of a mixture are defined",
     "ashcroft-langreth",
   ),
   normalization: option(
-    takes.choice(["n-squared", "n-minus-one"], { "n^2": "n-squared", n2: "n-squared", "n(n1)": "n-minus-one", n1: "n-minus-one" }),
+    takes.choice(["n-squared", "n-minus-one"], {
+      "n^2": "n-squared",
+      n2: "n-squared",
+      "n(n1)": "n-minus-one",
+      n1: "n-minus-one",
+    }),
     "name",
-    "whether g's like pairs were divided by N² or by N(N−1)",
+    "what the count of like pairs in g was divided by",
     "what the format implies, else unknown",
   ),
-  averaging: option(takes.choice(["one", "running"]), "name", "how LAMMPS averaged its blocks", "found by content"),
-  targetParticles: option(takes.whole(2, COUNT), "n", "all particles in the periodic box that the targets come from", "what the files say, else unknown"),
+  averaging: option(
+    takes.choice(["one", "running"]),
+    "name",
+    "how LAMMPS averaged its blocks",
+    "found by content",
+  ),
+  targetParticles: option(
+    takes.whole(2, COUNT),
+    "n",
+    "all particles in the periodic box that the targets come from",
+    "what the files say, else unknown",
+  ),
   pressure: option(takes.finite, "beta-p-over-n", "the virial pressure to reach, as βp/n", "free"),
 };
 
 /** Only in the items of `states`. */
 export const STATE_OPTIONS = {
   name: option(takes.text("a name"), "name", "the state's name in files and plots", "its number"),
-  temperature: option(takes.positive, "t", "the absolute temperature, in any one unit", "the same for all states"),
+  temperature: option(
+    takes.positive,
+    "t",
+    "the absolute temperature, in any one unit",
+    "the same for all states",
+  ),
   weight: option(takes.positive, "w", "the state's weight in the fit", "1"),
 };
 
@@ -81,12 +137,41 @@ const METHOD_OPTIONS = {
   out,
   cutoff: option(takes.positive, "r", "the distance from which u is zero", "chosen from g"),
   dimension,
-  method: option(takes.choice(["iozi", "ibi", "newton"]), "name", "the method", "iozi if every fitted pair has S, else newton"),
-  closure: option(takes.choice(["hnc", "py", "kinoshita"], { percusyevick: "py" }), "name", "the closure of the Ornstein-Zernike equation", "hnc"),
-  mixing: option(takes.choice(["ng", "picard"]), "name", "how iozi and ibi mix their iterates", "ng"),
-  iterations: option(takes.whole(1, LIMITS.iterations), "k", "make this many iterations", "until converged"),
-  tolerance: option(takes.positive, "kt", "the simulation's share of the standard error of u to reach, in kT", "chosen from the data"),
-  hold: option(POTENTIALS, "pair=potential", "hold a pair at this potential while the others are fitted"),
+  method: option(
+    takes.choice(["iozi", "ibi", "newton"]),
+    "name",
+    "the method",
+    "iozi if every fitted pair has S, else newton",
+  ),
+  closure: option(
+    takes.choice(["hnc", "py", "kinoshita"], { percusyevick: "py" }),
+    "name",
+    "the closure of the Ornstein-Zernike equation",
+    "hnc",
+  ),
+  mixing: option(
+    takes.choice(["ng", "picard"]),
+    "name",
+    "how iozi and ibi mix their iterates",
+    "ng",
+  ),
+  iterations: option(
+    takes.whole(1, LIMITS.iterations),
+    "k",
+    "make this many iterations",
+    "until converged",
+  ),
+  tolerance: option(
+    takes.positive,
+    "kt",
+    "the simulation's share of the standard error of u to reach, in kT",
+    "chosen from the data",
+  ),
+  hold: option(
+    POTENTIALS,
+    "pair=potential",
+    "hold a pair at this potential while the others are fitted",
+  ),
   potentialColumns,
 };
 
@@ -95,28 +180,68 @@ const FLUID_OPTIONS = {
   potentialColumns,
   density,
   out,
-  cutoff: option(takes.positive, "r", "where u is cut and shifted to zero", "the potential's own range"),
+  cutoff: option(
+    takes.positive,
+    "r",
+    "where u is cut and shifted to zero",
+    "the potential's own range",
+  ),
   dimension,
   binWidth: option(takes.positive, "dr", "the width of the bins of g", "about 1% of a particle"),
 };
 
 const SAMPLING_OPTIONS = {
-  particles: option(takes.whole(2, LIMITS.particles), "n", "particles in each simulated system", "chosen from the cutoff"),
-  systems: option(takes.whole(1, LIMITS.systems), "m", "independent systems", "chosen for the precision"),
-  sweeps: option(takes.whole(1, LIMITS.sweeps), "k", "production sweeps of a system in one iteration", "chosen for the precision"),
+  particles: option(
+    takes.whole(2, LIMITS.particles),
+    "n",
+    "particles in each simulated system",
+    "chosen from the cutoff",
+  ),
+  systems: option(
+    takes.whole(1, LIMITS.systems),
+    "m",
+    "independent systems",
+    "chosen for the precision",
+  ),
+  sweeps: option(
+    takes.whole(1, LIMITS.sweeps),
+    "k",
+    "production sweeps of a system in one iteration",
+    "chosen for the precision",
+  ),
   seed: defaulted(takes.whole(0, COUNT), "s", "the seed of the random numbers", 1),
-  packingFraction: option(takes.fraction, "phi", "the packing fraction of the hard spheres that systems start from", "estimated from the core"),
+  packingFraction: option(
+    takes.fraction,
+    "phi",
+    "the packing fraction of the hard spheres that systems start from",
+    "estimated from the core",
+  ),
 };
 
 /** No result depends on these. */
 export const MACHINE_OPTIONS = {
-  backend: defaulted(takes.choice(["auto", "cpu", "gpu"]), "name", "the engine; auto takes a hardware GPU if there is one", "auto"),
+  backend: defaulted(
+    takes.choice(["auto", "cpu", "gpu"]),
+    "name",
+    "the engine; auto takes a hardware GPU if there is one",
+    "auto",
+  ),
   threads: option(takes.whole(1, 1024), "t", "threads of the CPU engine", "one for each core"),
-  gpu: option(takes.text("a number or name from iozi doctor"), "adapter", "the GPU to use", "the best"),
+  gpu: option(
+    takes.text("a number or name from iozi doctor"),
+    "adapter",
+    "the GPU to use",
+    "the best",
+  ),
 };
 
 export const CLUSTER_OPTIONS = {
-  coordinator: option(takes.address, "host:port", "run on the cluster of this coordinator", "this machine"),
+  coordinator: option(
+    takes.address,
+    "host:port",
+    "run on the cluster of this coordinator",
+    "this machine",
+  ),
   tls: option(takes.onOrOff, undefined, "use TLS, and trust the system's authorities"),
   tlsCa: option(PATH, "file", "use TLS, and trust this authority"),
   tlsCert: option(PATH, "file", "a client certificate, if the coordinator asks for one"),
@@ -128,8 +253,19 @@ export const CLUSTER_OPTIONS = {
 
 /** The options of each command, under their headings. */
 export const OPTION_GROUPS = {
-  invert: { Targets: TARGET_OPTIONS, Inversion: METHOD_OPTIONS, Sampling: SAMPLING_OPTIONS, Machine: MACHINE_OPTIONS, Cluster: CLUSTER_OPTIONS },
-  simulate: { Fluid: FLUID_OPTIONS, Sampling: SAMPLING_OPTIONS, Machine: MACHINE_OPTIONS, Cluster: CLUSTER_OPTIONS },
+  invert: {
+    Targets: TARGET_OPTIONS,
+    Inversion: METHOD_OPTIONS,
+    Sampling: SAMPLING_OPTIONS,
+    Machine: MACHINE_OPTIONS,
+    Cluster: CLUSTER_OPTIONS,
+  },
+  simulate: {
+    Fluid: FLUID_OPTIONS,
+    Sampling: SAMPLING_OPTIONS,
+    Machine: MACHINE_OPTIONS,
+    Cluster: CLUSTER_OPTIONS,
+  },
   resume: { Machine: MACHINE_OPTIONS },
 };
 
@@ -142,7 +278,10 @@ export const invertSchema = runSchema.extend({
   ...TARGET_OPTIONS,
   ...METHOD_OPTIONS,
   states: option(
-    { schema: z.array(stateSchema).min(1).max(LIMITS.states), takes: `a list of 1 to ${LIMITS.states} state points` },
+    {
+      schema: z.array(stateSchema).min(1).max(LIMITS.states),
+      takes: `a list of 1 to ${LIMITS.states} state points`,
+    },
     "list",
     "state points that one potential must fit together",
     "one state",

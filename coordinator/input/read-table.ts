@@ -1,10 +1,17 @@
 import { type Curve, type Diagnostic, Normalization } from "../../shared/generated/iozi/v1/job.js";
 import { meanOf, merged } from "./block-averages.js";
-import { AXIS, type Choice, chooseColumns, columnLabel, type Grid, type Quantity } from "./choose-columns.js";
+import {
+  AXIS,
+  type Choice,
+  chooseColumns,
+  columnLabel,
+  type Grid,
+  type Quantity,
+} from "./choose-columns.js";
 import { columnNames, roleOf } from "./column-names.js";
 import { factsOf } from "./facts.js";
 import { INPUT_LIMITS } from "./input-limits.js";
-import { firstBlock, readLammpsRdf } from "./lammps-rdf.js";
+import { firstBlock, readLammpsRdf, withoutYaml } from "./lammps-rdf.js";
 import type { TableArrays } from "./option-values.js";
 import { type Point, pointsOf, type Source, tidyPoints } from "./points.js";
 import { readText, type Text } from "./read-text.js";
@@ -21,11 +28,14 @@ interface Format {
 }
 
 /** VOTCA's mark of a row: i in range, o outside it, u undefined. */
-const flagOf = (row: Row): string | undefined => /^[iou]$/.exec(row.words?.at(-1)?.toLowerCase() ?? "")?.[0];
+const flagOf = (row: Row): string | undefined =>
+  /^[iou]$/.exec(row.words?.at(-1)?.toLowerCase() ?? "")?.[0];
 
 function formatOf({ comments }: Sheet, { rows, above }: Body): Format {
   const says = (pattern: RegExp): boolean =>
-    [...comments.slice(0, 200), ...above.slice(0, 200)].some(({ text }) => pattern.test(text.slice(0, 500)));
+    [...comments.slice(0, 200), ...above.slice(0, 200)].some(({ text }) =>
+      pattern.test(text.slice(0, 500)),
+    );
   if (rows.filter(flagOf).length > rows.length / 2) {
     return { name: "VOTCA table", normalization: Normalization.N_SQUARED };
   }
@@ -38,12 +48,15 @@ function formatOf({ comments }: Sheet, { rows, above }: Body): Format {
     return { name: "LAMMPS table", normalization: Normalization.N_MINUS_ONE, noErrors: true };
   }
   if (says(/^\W*Distance\W+pm\W+g\(r\)/i)) return { name: "TRAVIS table in pm" };
-  return { name: says(/Pair\W+separation\W+distance/i) ? "OVITO table" : "table" };
+  return { name: says(/^\W*Pair\W+separation\W+distance/i) ? "OVITO table" : "table" };
 }
 
 /** Without the rows that VOTCA calls undefined, or has extrapolated past the data. */
 function measuredRows(rows: readonly Row[], x: number, notes: string[]): Row[] {
-  const end = rows.reduce((most, row) => (flagOf(row) === "i" ? Math.max(most, row.values[x]) : most), -Infinity);
+  const end = rows.reduce(
+    (most, row) => (flagOf(row) === "i" ? Math.max(most, row.values[x]) : most),
+    -Infinity,
+  );
   const beyond = (row: Row): boolean => end > -Infinity && row.values[x] > end;
   const kept = rows.filter((row) => flagOf(row) !== "u" && !(flagOf(row) === "o" && beyond(row)));
   if (kept.length < rows.length) {
@@ -99,7 +112,13 @@ function readPlain(sheet: Sheet, request: TableRequest): Table {
   const format = formatOf(sheet, body);
   const facts = factsOf(sheet.comments);
   const names = columnNames(sheet, body);
-  const grid = { file, rows: body.rows, columns: body.columns, names, mayHoldErrors: !format.noErrors };
+  const grid = {
+    file,
+    rows: body.rows,
+    columns: body.columns,
+    names,
+    mayHoldErrors: !format.noErrors,
+  };
   const choice = chooseColumns(grid, request);
   const notes = [describeChoice(grid, choice, quantity), ...choice.notes, ...body.notes];
   const rows = quantity === "u" ? body.rows : measuredRows(body.rows, choice.x, notes);
@@ -124,7 +143,7 @@ export function parseTable({ text, encoding }: Text, file: string, request: Tabl
     const remedy = "Give it without a flag, as in iozi invert TRAJECTORY, or to iozi measure.";
     throw refusal("this is a LAMMPS dump, not a table", remedy, { file });
   }
-  const sheet = parseSheet(text, file);
+  const sheet = parseSheet(withoutYaml(text), file);
   const blocks = request.quantity !== "u" && firstBlock(sheet) >= 0;
   const table = blocks ? readLammpsRdf(sheet, request) : readPlain(sheet, request);
   const spelling = [
@@ -136,7 +155,11 @@ export function parseTable({ text, encoding }: Text, file: string, request: Tabl
   return table;
 }
 
-function tableOfArrays({ x, y, error }: TableArrays, file: string, { quantity }: TableRequest): Table {
+function tableOfArrays(
+  { x, y, error }: TableArrays,
+  file: string,
+  { quantity }: TableRequest,
+): Table {
   if (y.length !== x.length || (error?.length && error.length !== x.length)) {
     throw refusal("the arrays differ in length", "Give one value for each position.", { file });
   }
@@ -148,7 +171,11 @@ function tableOfArrays({ x, y, error }: TableArrays, file: string, { quantity }:
 }
 
 /** `name` stands for arrays in messages, where their items count as lines. */
-export async function readTable(source: string | TableArrays, name: string, request: TableRequest): Promise<Table> {
+export async function readTable(
+  source: string | TableArrays,
+  name: string,
+  request: TableRequest,
+): Promise<Table> {
   if (typeof source !== "string") return tableOfArrays(source, name, request);
   return parseTable(await readText(source, INPUT_LIMITS.tableBytes), source, request);
 }

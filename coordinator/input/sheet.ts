@@ -52,8 +52,10 @@ function commentText(text: string): string | undefined {
 function cellText(text: string): string {
   const end = text.search(TRAILING_COMMENT);
   const kept = end > 0 && /^[\s"]*[-+.\d]/.test(text) ? text.slice(0, end) : text;
-  const whole = /^\s*(?:"([^"]*)"[,;\s]*|[[{(]+(?=[-+.\d ])([^[\]{}()]*)[\]})]+[,;\s]*)$/.exec(kept);
-  return (whole?.[1] ?? whole?.[2] ?? kept).replace(/±|\+\/-/g, " ");
+  const whole = /^\s*(?:"([^"]*)"[,;\s]*|[[{(]+(?=[-+.\d ])([^[\]{}()]*)[\]})]+[,;\s]*)$/.exec(
+    kept,
+  );
+  return (whole?.[1] ?? whole?.[2] ?? kept).replace(/\\\\ ?$/, "").replace(/±|\+\/-/g, " ");
 }
 
 interface ColumnSpelling {
@@ -104,7 +106,8 @@ export function parseSheet(text: string, file: string): Sheet {
   for (const row of rows) {
     const cells = separator.split(row.text);
     while (cells.at(-1) === "") cells.pop();
-    if ((cellCount += cells.length) > INPUT_LIMITS.cells) throw tooLong(INPUT_LIMITS.cells, "cells");
+    if ((cellCount += cells.length) > INPUT_LIMITS.cells)
+      throw tooLong(INPUT_LIMITS.cells, "cells");
     row.values = cells.map((cell, column) => valueOf(cell, spelling(column)));
     if (!row.values.every(Number.isFinite)) row.words = cells;
     else decimalComma ||= spelling(cells.length - 1).decimal === ",";

@@ -55,9 +55,9 @@ export const SEPARATORS: readonly Separator[] = [
   delimited("tabs", "\t"),
   delimited("semicolons", ";"),
   delimited("bars", "|"),
+  delimited("commas", ", "),
   COMMAS,
   SPACES,
-  delimited("commas", ", "),
   delimited("colons", ":"),
   delimited("ampersands", "&"),
 ];

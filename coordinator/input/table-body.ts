@@ -54,7 +54,8 @@ function isNumericHeader([head, next, third]: readonly Row[], count: number, c: 
   if (third === undefined) return false;
   const values = c.map((column) => head.values[column]).filter((value) => !Number.isNaN(value));
   const [first, second] = [head, next].map((row) => row.values[c[0]]);
-  const inStep = Math.abs(2 * second - first - third.values[c[0]]) < 1e-3 * Math.abs(second - first);
+  const inStep =
+    Math.abs(2 * second - first - third.values[c[0]]) < 1e-3 * Math.abs(second - first);
   const counts = values.every((value, i) => value === values[0] + i) && values[0] <= 1;
   if (counts && Number.isInteger(values[0]) && !/\d\.\d/.test(head.text)) {
     return !inStep || Math.abs(next.values[c[1]] - head.values[c[1]]) > 0.5;
@@ -64,12 +65,18 @@ function isNumericHeader([head, next, third]: readonly Row[], count: number, c: 
 
 /** Whether a line beside the table is a broken row of it, and not a title or a remark. */
 function isBrokenRow(row: Row, near: Row, further: Row | undefined, columns: number[]): boolean {
-  const [x, ...rest] = columns;
   if (further === undefined) return false;
+  const [x, ...rest] = columns;
   const step = near.values[x] - further.values[x];
-  if (Math.abs(row.values[x] - near.values[x] - step) <= Math.abs(step) / 2) return true;
-  const garbled = cellKind(row, x) === "text" && /^[-+.\dO]+\S{0,20}\d\S?$/.test(wordAt(row, x));
-  return garbled && rest.every((column) => isNumber(row, column));
+  const comesNext = (value: number): boolean =>
+    Math.abs(value - near.values[x] - step) <= Math.abs(step) / 2;
+  if (comesNext(row.values[x])) return true;
+  if (/total|sum|mean|average/i.test(row.text)) return false;
+  const numbers = row.values.filter(Number.isFinite);
+  if (numbers.length >= columns.length && comesNext(numbers[0])) return true;
+  const continues = (column: number): boolean =>
+    Math.abs(row.values[column] - near.values[column]) <= 0.03 * Math.abs(near.values[column]);
+  return cellKind(row, x) === "text" && rest.every(continues);
 }
 
 export function notANumber(row: Row, column: number, file: string): Error {
@@ -131,17 +138,21 @@ export function bodyOf(sheet: Sheet): Body {
   const columns = numericColumns(all, sheet.file);
   const isData = (row: Row): boolean => {
     const kinds = columns.map((column) => cellKind(row, column));
-    if (kinds.includes("text") || kinds.filter((kind) => kind === "number").length < 2) return false;
+    if (kinds.includes("text") || kinds.filter((kind) => kind === "number").length < 2)
+      return false;
     return sheet.separator.keepsPlaces || !kinds.includes("empty");
   };
   let [first, last] = [all.findIndex(isData), all.findLastIndex(isData)];
   if (first < 0) throw noTable(sheet);
   checkCommas(sheet, all.slice(first, last + 1));
+  const notes = turned ? ["lines taken as columns"] : [];
   if (isNumericHeader(all.slice(first, first + 3), last - first + 1, columns)) {
     first = all.findIndex((row, i) => i > first && isData(row));
     if (first < 0) throw noTable(sheet);
+    notes.push(`line ${all[first - 1].line} taken as a header`);
+  } else {
+    while (first > 0 && isBrokenRow(all[first - 1], all[first], all[first + 1], columns)) first--;
   }
-  while (first > 0 && isBrokenRow(all[first - 1], all[first], all[first + 1], columns)) first--;
   while (last + 1 < all.length && isBrokenRow(all[last + 1], all[last], all[last - 1], columns)) {
     last++;
   }
@@ -151,9 +162,6 @@ export function bodyOf(sheet: Sheet): Body {
   const rows = all.slice(first, last + 1).filter((row) => !headers.has(row.text.trim()));
   for (const row of rows) checkWidth(row, columns, sheet);
   const below = all.length - 1 - last;
-  const notes = [
-    ...(turned ? ["lines taken as columns"] : []),
-    ...(below > 0 ? [`${counted(below, "line")} of text below the table skipped`] : []),
-  ];
+  if (below > 0) notes.push(`${counted(below, "line")} of text below the table skipped`);
   return { columns, rows, above, notes };
 }

@@ -1,0 +1,132 @@
+// What `import ... from "iozi"` gives.
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { z } from "zod/v3";
+import { inversionJob, simulationJob } from "../coordinator/input/build-job.js";
+import {
+  type InvertSettings,
+  invertSchema,
+  type SimulateSettings,
+  simulateSchema,
+} from "../coordinator/input/options.js";
+import { asProperties, parseOptions, withDefaults } from "../coordinator/input/parse-options.js";
+import { refusal } from "../coordinator/input/refusal.js";
+import { pairNames } from "../coordinator/results/file-names.js";
+import {
+  type InversionResult,
+  resultOf,
+  type SimulationResult,
+} from "../coordinator/results/result.js";
+import type { Curve, Job } from "../shared/generated/iozi/v1/job.js";
+import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
+import type { Progress } from "../shared/progress.js";
+import { repeatCommand } from "./repeat-command.js";
+import { runJob, type Watch } from "./run-job.js";
+
+export type { TableArrays } from "../coordinator/input/option-values.js";
+export type {
+  InversionResult,
+  PairResult,
+  ResultDiagnostic,
+  RunResult,
+  SimulationResult,
+  StateResult,
+} from "../coordinator/results/result.js";
+export { type ErrorCode, IoziError } from "../shared/errors.js";
+
+/** The keys of a job file, in camel case. Without `out`, no files are kept. */
+export type InvertOptions = Omit<z.input<typeof invertSchema>, "detach">;
+/** The keys of a job file, in camel case. Without `out`, no files are kept. */
+export type SimulateOptions = Omit<z.input<typeof simulateSchema>, "detach">;
+
+export interface RunControl {
+  /** Stops the run with an `interrupted` error. `iozi resume` goes on with its `out`. */
+  signal?: AbortSignal;
+  /** `fraction` is the share of the forecast work that is done. It falls if the forecast grows. */
+  onProgress?: (progress: { iteration: number; fraction: number }) => void;
+}
+
+/** Positions, values and their standard errors, for each pair by its name, such as "A-A". */
+export type PairTables = Record<string, { x: number[]; y: number[]; error: number[] }>;
+
+/** The content of `result.json`, and u/kT. */
+export interface Inversion extends InversionResult {
+  potential: PairTables;
+}
+
+/** The content of `result.json`, g(r) and S(q). */
+export interface Simulation extends SimulationResult {
+  g: PairTables;
+  s: PairTables;
+}
+
+function tablesOf(job: Job, curves: readonly (Curve | undefined)[]): PairTables {
+  const names = pairNames(job);
+  return Object.fromEntries(
+    curves.flatMap((c, pair) => (c ? [[names[pair], { x: c.x, y: c.y, error: c.error }]] : [])),
+  );
+}
+
+function watchOf({ signal = new AbortController().signal, onProgress }: RunControl): Watch {
+  const tell = (progress: Progress): void => {
+    if (progress.kind !== "sampling") return;
+    const { iteration, moves, movesLeft } = progress;
+    onProgress?.({ iteration, fraction: moves / (moves + Math.max(0, movesLeft)) || 0 });
+  };
+  return { signal, onProgress: tell };
+}
+
+async function run(
+  job: Job,
+  settings: InvertSettings | SimulateSettings,
+  watch: Watch,
+): Promise<Outcome> {
+  if (settings.detach)
+    throw refusal("the library cannot detach from a run", "Use the command line.");
+  const out = settings.out ?? (await mkdtemp(join(tmpdir(), "iozi-")));
+  try {
+    return (await runJob(job, { ...settings, out }, watch)) as Outcome;
+  } finally {
+    if (settings.out === undefined) await rm(out, { recursive: true, force: true });
+  }
+}
+
+/**
+ * Finds the pair potential behind g(r) and S(q). Rejects with an `IoziError`.
+ * A run that does not converge still resolves: read `converged` and `diagnostics`.
+ */
+export async function invert(options: InvertOptions, control: RunControl = {}): Promise<Inversion> {
+  const given = parseOptions(invertSchema, asProperties(options));
+  const settings = withDefaults(invertSchema, given);
+  const watch = watchOf(control);
+  const job = {
+    ...(await inversionJob(settings)),
+    command: repeatCommand("invert", given.from, given),
+  };
+  const outcome = await run(job, settings, watch);
+  const potential = tablesOf(
+    job,
+    outcome.pairs.map(({ table }) => table),
+  );
+  return { ...(resultOf(job, outcome) as InversionResult), potential };
+}
+
+/** Finds g(r), S(q), the energy and the pressure of a pair potential. Rejects with an `IoziError`. */
+export async function simulate(
+  options: SimulateOptions,
+  control: RunControl = {},
+): Promise<Simulation> {
+  const given = parseOptions(simulateSchema, asProperties(options));
+  const settings = withDefaults(simulateSchema, given);
+  const job = {
+    ...(await simulationJob(settings)),
+    command: repeatCommand("simulate", undefined, given),
+  };
+  const outcome = await run(job, settings, watchOf(control));
+  const { fits } = outcome.states[0];
+  const [g, s] = [fits.map((fit) => fit.g), fits.map((fit) => fit.s)].map((curves) =>
+    tablesOf(job, curves),
+  );
+  return { ...(resultOf(job, outcome) as SimulationResult), g, s };
+}
