@@ -17,3 +17,11 @@ export function pairsOf(species: number): { a: number; b: number }[] {
 export function pairName(species: readonly string[], { a, b }: { a: number; b: number }): string {
   return `${species[a]}-${species[b]}`;
 }
+
+/** How many pairs of particles these two species make. */
+export function particlePairs(
+  particles: readonly number[],
+  { a, b }: { a: number; b: number },
+): number {
+  return a === b ? (particles[a] * (particles[a] - 1)) / 2 : particles[a] * particles[b];
+}

@@ -1,6 +1,6 @@
 import { IoziError } from "./errors.js";
 import type { Ensemble, Tally } from "./generated/iozi/v1/sampling.js";
-import { pairsOf } from "./pairs.js";
+import { pairsOf, particlePairs } from "./pairs.js";
 import { blockRanges, movesPerSystem, SUM, tallyLayout } from "./tally-layout.js";
 import { WIDE_BYTES, wideAt, wideToDoubles } from "./wide-sums.js";
 
@@ -20,8 +20,7 @@ function checkRow(ensemble: Ensemble, sums: Uint8Array, systems: number, framesE
     "the count of frames with S is wrong",
   );
   pairsOf(ensemble.particles.length).forEach(({ a, b }, pair) => {
-    const [na, nb] = [ensemble.particles[a], ensemble.particles[b]];
-    const expected = BigInt(frames) * BigInt(a === b ? (na * (na - 1)) / 2 : na * nb);
+    const expected = BigInt(frames) * BigInt(particlePairs(ensemble.particles, { a, b }));
     let found = 0n;
     let small = 0;
     for (let at = countsAt + pair * bins; at < countsAt + (pair + 1) * bins; at++) {

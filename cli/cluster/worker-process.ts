@@ -25,7 +25,7 @@ export async function runWorker(flags: WorkerFlags): Promise<void> {
   observe("iozi.worker.slices", () => agent?.slices ?? 0);
 
   await asService({ http: flags.http, whyNotReady, onSignal }, async (http) => {
-    const engine = await openEngine(flags);
+    const engine = await openEngine({ ...flags, warn: (message) => log.warn(message) });
     try {
       log.info({ worker: name, device: engine.device, http }, "started");
       if (!signalled) await (agent = runAgent(engine, { coordinator, nats, name, log })).ended;

@@ -131,17 +131,14 @@ export function proveEquality(adapterName, { runs }) {
         t.deepEqual(...(await both({ ...ensemble, shells: longShells ?? ensemble.shells })), name);
       }
       const weights = Array.from({ length: 30 }, (_, i) => Math.imul(i * i + 1, 0x9e3779b1));
-      const features = [0, 3, 7].map((firstBin) => ({
-        firstBin,
-        weights: weights.slice(firstBin),
-      }));
+      const features = [{ weights }, { weights: weights.map((weight) => -weight) }];
       const [gpu, cpu] = await both(makeEnsemble({ features, frames: 20, systems: 4 }));
       t.deepEqual(gpu, cpu);
       const sums = Array.from({ length: gpu.moments.length / WIDE_BYTES }, (_, i) =>
         wideAt(gpu.moments, i),
       );
       t.true(sums.some((sum) => sum > 2n ** 64n));
-      t.true(sums.some((sum) => sum < 0n));
+      t.true(sums.some((sum) => sum < -(2n ** 64n)));
     },
   );
 }

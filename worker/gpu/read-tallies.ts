@@ -1,7 +1,7 @@
 // From the bytes that a batch sends back to the tallies of its slices.
 import { bytesOf } from "../../shared/fixed-point.js";
 import type { Ensemble, Slice, Tally } from "../../shared/generated/iozi/v1/sampling.js";
-import { pairsOf } from "../../shared/pairs.js";
+import { pairsOf, particlePairs } from "../../shared/pairs.js";
 import { SUM } from "../../shared/tally-layout.js";
 import { emptyTally } from "../../shared/tally.js";
 import { addWide, WIDE_BYTES, wideAt, wideFrom } from "../../shared/wide-sums.js";
@@ -26,10 +26,9 @@ export function poolRanges({ model, slices }: Batch): { offset: number; size: nu
 function inferOverflow({ ensemble, layout }: Model, row: Uint8Array): void {
   const frames = wideAt(row, SUM.frames);
   pairsOf(ensemble.particles.length).forEach(({ a, b }, pair) => {
-    const [na, nb] = [ensemble.particles[a], ensemble.particles[b]];
     const first = layout.countsAt + pair * layout.bins;
     const overflow = first + layout.bins - 1;
-    let rest = frames * BigInt(a === b ? (na * (na - 1)) / 2 : na * nb);
+    let rest = frames * BigInt(particlePairs(ensemble.particles, { a, b }));
     for (let at = first; at < overflow; at++) rest -= wideAt(row, at);
     row.set(wideFrom([rest]), overflow * WIDE_BYTES);
   });
