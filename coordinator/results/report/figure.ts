@@ -102,7 +102,7 @@ function drawPanel(figure: Figure, index: number, top: number): { svg: Markup; h
       ...axis,
       type: logarithmic ? "log" : "linear",
       domain,
-      ticks: logarithmic ? decades(domain) : Math.max(3, Math.round(inner / 45)),
+      ticks: logarithmic ? decades(domain) : Math.max(2.5, inner / 45),
       label,
       labelOffset: MARGIN.left - 2,
       tickFormat: tickLabel,
