@@ -1,0 +1,102 @@
+// The TypeScript API as the compiler sees it: every export, and every type of ours that one leads to.
+import ts from "typescript";
+
+const SPELLING =
+  ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.UseAliasDefinedOutsideCurrentScope;
+
+const isOurs = (symbol) =>
+  symbol?.declarations?.some((node) => !node.getSourceFile().fileName.includes("/node_modules/"));
+
+const byName = (a, b) => (a.name < b.name ? -1 : 1);
+
+function modifiersOf({ valueDeclaration }) {
+  return valueDeclaration ? ts.getCombinedModifierFlags(valueDeclaration) : 0;
+}
+
+/** Leaves out what a class inherits from the language, such as an Error's stack. */
+function membersOf(checker, type) {
+  return checker
+    .getPropertiesOfType(type)
+    .filter((member) => !member.declarations?.length || isOurs(member))
+    .filter((member) => !(modifiersOf(member) & ts.ModifierFlags.NonPublicAccessibilityModifier))
+    .sort(byName);
+}
+
+const signaturesOf = (type) => [...type.getCallSignatures(), ...type.getConstructSignatures()];
+
+/** The types that a type is made of. */
+function partsOf(checker, type) {
+  if (type.isUnionOrIntersection()) return type.types;
+  if (!(type.flags & ts.TypeFlags.Object)) return [];
+  const symbols = [...membersOf(checker, type), ...signaturesOf(type).flatMap((s) => s.parameters)];
+  return [
+    ...(type.aliasTypeArguments ?? []),
+    ...(type.objectFlags & ts.ObjectFlags.Reference ? checker.getTypeArguments(type) : []),
+    ...checker.getIndexInfosOfType(type).map((index) => index.type),
+    ...signaturesOf(type).map((signature) => signature.getReturnType()),
+    ...symbols.map((symbol) => checker.getTypeOfSymbol(symbol)),
+  ];
+}
+
+function spellType(checker, name, type) {
+  const spell = (part, flags = 0) => checker.typeToString(part, undefined, SPELLING | flags);
+  const isRecord = type.isIntersection() || type.flags & ts.TypeFlags.Object;
+  const members = isRecord ? membersOf(checker, type) : [];
+  if (members.length === 0 || checker.isArrayLikeType(type)) {
+    return `type ${name} = ${spell(type, ts.TypeFormatFlags.InTypeAlias)}`;
+  }
+  const lines = members.map((member) => {
+    const fixed = modifiersOf(member) & ts.ModifierFlags.Readonly ? "readonly " : "";
+    const optional = member.flags & ts.SymbolFlags.Optional ? "?" : "";
+    return `  ${fixed}${member.name}${optional}: ${spell(checker.getTypeOfSymbol(member))}\n`;
+  });
+  return `type ${name} = {\n${lines.join("")}}`;
+}
+
+function spellValue(checker, name, type) {
+  const signatures = signaturesOf(type);
+  if (signatures.length === 0)
+    return [`const ${name}: ${checker.typeToString(type, undefined, SPELLING)}`];
+  const keyword = type.getConstructSignatures().length > 0 ? "class" : "function";
+  return signatures.map(
+    (s) => `${keyword} ${name}${checker.signatureToString(s, undefined, SPELLING)}`,
+  );
+}
+
+/** One paragraph for each name, in order of name, with no comments and no paths. */
+export function apiReport(entry) {
+  const program = ts.createProgram([entry], {
+    strict: true,
+    module: ts.ModuleKind.NodeNext,
+    types: [],
+  });
+  const checker = program.getTypeChecker();
+  const module = checker.getSymbolAtLocation(program.getSourceFile(entry));
+  const paragraphs = [];
+  const reached = new Set();
+  const exported = new Set();
+  for (const given of checker.getExportsOfModule(module).sort(byName)) {
+    const { name, flags } = given;
+    const symbol = flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(given) : given;
+    exported.add(symbol);
+    if (symbol.flags & ts.SymbolFlags.Value) {
+      const type = checker.getTypeOfSymbol(symbol);
+      paragraphs.push(...spellValue(checker, name, type).map((text) => `export ${text}`));
+      reached.add(type);
+    }
+    if (symbol.flags & ts.SymbolFlags.Type) {
+      const type = checker.getDeclaredTypeOfSymbol(symbol);
+      paragraphs.push(`export ${spellType(checker, name, type)}`);
+      reached.add(type);
+    }
+  }
+  const unexported = new Set();
+  // A set's iterator visits what is added on the way.
+  for (const type of reached) {
+    for (const part of partsOf(checker, type)) reached.add(part);
+    const symbol = type.aliasSymbol ?? (type.isClassOrInterface() ? type.symbol : undefined);
+    if (isOurs(symbol) && !exported.has(symbol))
+      unexported.add(spellType(checker, symbol.name, type));
+  }
+  return `${[...paragraphs, ...[...unexported].sort()].join("\n\n").replace(/import\("[^)]*\)\./g, "")}\n`;
+}

@@ -1,0 +1,24 @@
+// The public surface as last accepted, which test/surface/ holds the code to. Run as a script, this
+// accepts the surface of the current build.
+import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { apiReport } from "./api-report.js";
+
+export const ROOT = join(import.meta.dirname, "..");
+export const LIBRARY = join(ROOT, "dist/cli/library.d.ts");
+export const API_REPORT = join(ROOT, "test/surface/api.txt");
+export const PROTO_IMAGE = join(ROOT, "test/surface/protos.binpb");
+
+export function buf(cwd, ...words) {
+  const launcher = createRequire(import.meta.url).resolve("@bufbuild/buf/bin/buf");
+  return spawnSync(process.execPath, [launcher, ...words], { cwd, encoding: "utf8" });
+}
+
+if (process.argv[1] === import.meta.filename) {
+  const { status, stderr } = buf(ROOT, "build", "--exclude-source-info", "-o", PROTO_IMAGE);
+  if (status !== 0) throw new Error(stderr);
+  writeFileSync(API_REPORT, apiReport(LIBRARY));
+  console.log("Wrote test/surface/api.txt and test/surface/protos.binpb.");
+}
