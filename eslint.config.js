@@ -32,7 +32,7 @@ export default ts.config(
   },
   {
     files: ["**/*.ts"],
-    ignores: ["worker/cpu/assembly/**"],
+    ignores: ["**/assembly/**"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       "@typescript-eslint/no-floating-promises": "error",

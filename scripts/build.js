@@ -29,6 +29,7 @@ run(
 );
 run("tsc");
 if (existsSync("worker/cpu/asconfig.json")) run("asc", "--config", "worker/cpu/asconfig.json");
+run("asc", "--config", "coordinator/measure/asconfig.json");
 cpSync("worker", "dist/worker", {
   recursive: true,
   filter: (path) => statSync(path).isDirectory() || path.endsWith(".wgsl"),
