@@ -20,7 +20,13 @@ export interface BackendOptions {
 async function openGpu({ backend, gpu, requireHardware, warn }: BackendOptions): Promise<Engine> {
   const { chooseAdapter, softwareRefused } = await import("./gpu/choose.js");
   const adapter = await chooseAdapter(gpu?.toString());
-  if (adapter.software && (requireHardware || backend === "auto")) throw softwareRefused(adapter);
+  if (adapter.software && requireHardware) throw softwareRefused(adapter);
+  if (adapter.software && backend === "auto") {
+    throw softwareRefused(
+      adapter,
+      "--backend gpu takes it all the same, though the CPU is faster.",
+    );
+  }
   const { openAdapter } = await import("./gpu/gpu-engine.js");
   return openAdapter(adapter.name, warn ?? ((message) => console.error(`iozi: ${message}`)));
 }

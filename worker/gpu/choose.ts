@@ -71,8 +71,6 @@ export async function chooseAdapter(gpu?: string): Promise<AdapterFacts> {
   return pickAdapter(survey.adapters, choice);
 }
 
-export function softwareRefused({ name }: AdapterFacts): IoziError {
-  return new IoziError("device", `the adapter ${name} is software, not a GPU`, {
-    remedy: DRIVER_REMEDY,
-  });
+export function softwareRefused({ name }: AdapterFacts, remedy = DRIVER_REMEDY): IoziError {
+  return new IoziError("device", `the adapter ${name} is software, not a GPU`, { remedy });
 }
