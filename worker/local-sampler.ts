@@ -63,9 +63,8 @@ async function runSlice(
   signal: AbortSignal,
 ): Promise<void> {
   const slice = backlog.cut();
-  const queued = now();
+  const start = now();
   const { tally, lane, equilibrate, produce } = await engine.run(backlog.ensemble, slice, signal);
-  const start = Math.max(queued, now() - equilibrate - produce);
   backlog.learn(slice, equilibrate + produce);
   const timing = SliceTiming.create({
     slice,
@@ -73,7 +72,7 @@ async function runSlice(
     lane,
     device: engine.device,
     start,
-    queueWait: start - queued,
+    deviceWait: Math.max(0, now() - start - equilibrate - produce),
     equilibrate,
     produce,
     moves: slice.count * movesPerSystem(backlog.ensemble),

@@ -117,27 +117,33 @@ function sumTerms(count: i32, both: bool, sums: usize): void {
 }
 
 /** @inline */
-function sumEnergies(befores: usize, afters: usize, count: i32, sums: usize, both: bool): void {
+function sumEnergies(
+  befores: usize,
+  afters: usize,
+  count: i32,
+  sums: usize,
+  both: bool,
+  mixture: bool,
+): void {
   for (let point = 0, out: usize = 0; point < count; point++) {
-    const before = placeAt(befores, point);
-    const after = placeAt(afters, point);
-    out =
-      species == 1
-        ? findTerms(before, after, point, out, both, false)
-        : findTerms(before, after, point, out, both, true);
+    out = findTerms(placeAt(befores, point), placeAt(afters, point), point, out, both, mixture);
     setWord(TERM_RANGES, point + 1, <i32>out);
   }
   sumTerms(count, both, sums);
 }
 
+// The early returns below keep Binaryen from folding the two loops into one that tests `mixture`.
+
 /** The energy of each place with the neighbours that were found around it, its own particle included. */
 export function particleEnergy(places: usize, count: i32, sums: usize): void {
-  sumEnergies(places, places, count, sums, false);
+  if (species > 1) return sumEnergies(places, places, count, sums, false, true);
+  sumEnergies(places, places, count, sums, false, false);
 }
 
 /** The same at each of `afters` less at each of `befores`, where one search served both. */
 export function energyChange(befores: usize, afters: usize, count: i32, sums: usize): void {
-  sumEnergies(befores, afters, count, sums, true);
+  if (species > 1) return sumEnergies(befores, afters, count, sums, true, true);
+  sumEnergies(befores, afters, count, sums, true, false);
 }
 
 /** What a particle adds to such a change by being among its own neighbours. @inline */
