@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import type { Configuration, Plan, Share } from "./plan.js";
 import { addTo, sumShare, sumsOf } from "./sums.js";
+import { stopIfAsked } from "./trajectory.js";
 
 /** A frame is cut into shares of this many particles, so that one huge frame uses every thread. */
 const PARTICLES_A_SHARE = 16_384;
@@ -79,7 +80,7 @@ export async function sumFrames(
   const addOldest = async (): Promise<void> => {
     const { frame, done, sums } = pending.shift()!;
     addTo(totals[Math.floor((frame * blocks) / frames)], await sums);
-    signal?.throwIfAborted();
+    stopIfAsked(signal);
     onFrames(done);
   };
   try {

@@ -12,6 +12,10 @@ export interface PlacedFrame extends Frame {
   index: number;
 }
 
+export function stopIfAsked(signal?: AbortSignal): void {
+  if (signal?.aborted) throw new IoziError("interrupted", "the measurement was stopped");
+}
+
 function refuseBrokenCoordinates({ positions, file, index }: PlacedFrame): void {
   for (let i = 0; i < positions.length; i++) {
     if (Math.abs(positions[i]) < LONGEST) continue;
@@ -63,7 +67,7 @@ export class Trajectory {
     const wanted = (): boolean => index >= first && (index - first) % stride === 0;
     for (const file of this.files) {
       for await (const frame of this.framesOf(file, wanted)) {
-        this.signal?.throwIfAborted();
+        stopIfAsked(this.signal);
         if (frame && wanted()) yield this.complete({ ...frame, file, index });
         this.framesMet = ++index;
         if (index > last) return;

@@ -6,7 +6,7 @@ import {
   isTwoFaced,
   parseNumber,
 } from "../../input/number-spelling.js";
-import { chooseSeparator, type Separator, SEPARATORS } from "../../input/split-cells.js";
+import { chooseSeparator, type Separator, SEPARATORS, shapeOf } from "../../input/split-cells.js";
 import { CSV_FIELDS, type CsvField } from "../options.js";
 import { quoted } from "./text-file.js";
 
@@ -96,7 +96,18 @@ export function findHeader(lines: string[], choices?: Choices): Header | undefin
     if (named && (!header || named.separator.keepsPlaces || !header.separator?.keepsPlaces))
       header = { skip: at + 1, ...named };
   }
-  return header ?? (numbered ? { skip: 0, names: [] } : undefined);
+  return header ?? (numbered ? unknownHeader(lines) : undefined);
+}
+
+/** Where x and y go by number, a header is the line above the rows, if it has as many cells. */
+function unknownHeader(lines: string[]): Header {
+  const separator = chooseSeparator(lines);
+  const isRow = (line: string): boolean =>
+    !isRemark(line) && /n.*n/.test(shapeOf(separator.split(line)));
+  const first = Math.max(0, lines.findIndex(isRow));
+  const names = namesIn(lines[first - 1] ?? "", separator);
+  const fits = names.length === separator.split(lines[first]).length;
+  return { skip: first, names: fits ? names : [], separator };
 }
 
 /** The width that most rows have. */

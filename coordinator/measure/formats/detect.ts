@@ -1,6 +1,7 @@
 // Tells the format of a trajectory by its content.
 import { stat } from "node:fs/promises";
 import { IoziError } from "../../../shared/errors.js";
+import { shapeOf } from "../../input/split-cells.js";
 import type { FrameReader } from "../frame.js";
 import type { MeasureOptions } from "../options.js";
 import { BinaryFile } from "./binary-file.js";
@@ -89,12 +90,11 @@ export async function isTrajectory(path: string): Promise<boolean> {
     if (!(await stat(path)).isFile()) return false;
     if (binaryFormat(await BinaryFile.head(path))) return true;
     const lines = await firstLines(path);
-    // In a job file, "x" and "y" can only be words of a comment or of a value.
+    if (textFormat(lines)) return true;
+    // A comment in a job file may name x and y too, but no rows of numbers follow it.
     const header = findHeader(lines);
-    return (
-      textFormat(lines) !== undefined ||
-      (header !== undefined && /^[\s"]*[-+.,;\d]/.test(lines.at(-1)!))
-    );
+    const rows = header?.separator ? lines.slice(header.skip).map(header.separator.split) : [];
+    return rows.filter((cells) => /n.*n/.test(shapeOf(cells))).length > rows.length / 4;
   } catch {
     return false;
   }

@@ -55,13 +55,10 @@ async function readAtoms(text: TextFile, count: number): Promise<Frame> {
   return { positions, types, molecules, moleculeNames };
 }
 
-async function readBox(text: TextFile): Promise<Box | undefined> {
-  const line = await text.need();
+function boxIn(text: TextFile, line: string): Box | undefined {
   // Wide boxes fill their ten characters.
   const touching = /\.\d+\.|\d-/.test(line);
   const words = touching ? (line.match(/-?\d+\.\d{5}/g) ?? []) : wordsOf(line);
-  const decimals = words.map((word) => word.split(".")[1]?.length);
-  if (text.unended && decimals[0] === 5 && decimals.at(-1) !== 5) throw new CutShort();
   if (words.length !== 3 && words.length !== 9) {
     throw text.fault(`expected the 3 or 9 numbers of the box, but found ${quoted(line)}`);
   }
@@ -78,11 +75,16 @@ async function readBox(text: TextFile): Promise<Box | undefined> {
 
 /** A title may be blank, or a number: the count is the last line before the first atom. */
 async function* frames(text: TextFile, request: ReadRequest): AsyncGenerator<Frame | undefined> {
+  let boxLength = 0;
   for (let line; (line = await text.next({ skipBlank: true })) !== undefined;) {
     if (!ROW.test((await text.peek()) ?? "")) line = await text.need();
     const count = text.count(line);
     const atoms = request.wanted() ? await readAtoms(text, count) : await text.skip(count);
-    const box = await readBox(text);
+    const boxLine = await text.need();
+    // The box has fields of fixed width too, so a shorter line than the last has lost its end.
+    if (text.unended && boxLine.trimEnd().length < boxLength) throw new CutShort();
+    boxLength = boxLine.trimEnd().length;
+    const box = boxIn(text, boxLine);
     yield atoms && { ...atoms, box };
   }
 }
