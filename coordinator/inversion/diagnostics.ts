@@ -66,7 +66,7 @@ function stateDiagnostics(problem: Problem, assessment: Assessment, i: number, s
   if (isMissed(waves, 0.03)) {
     found.push(warning("g-and-s-disagree", `No one potential fits both g and S${where}: the one that fits g misses S at long waves by ${percent(waves.relative)}. Check the density, that both come from one sample, and the cutoff.`));
   }
-  if (minusOne !== undefined && minusOne > 0.95) {
+  if (minusOne !== undefined && minusOne > 0.9) {
     found.push(note("normalization-inferred", `g${where} was divided by N(N−1), not N², and is corrected for that.`));
   }
   if (states.length > 1 && options.method !== Method.IBI) {

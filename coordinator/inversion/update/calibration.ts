@@ -121,6 +121,9 @@ export function calibrate(problem: Problem, comparison: Comparison, stiffness: R
   const [plain, divided] = chiSquares(precision);
   const probability = minusOne ? 1 / (1 + (1 / PRIOR_MINUS_ONE - 1) * Math.exp((divided - plain) / 2)) : 0;
 
+  // N² stands until the data clearly speak against it, so that noise does not move the potential.
+  const isDivided = probability > 0.9;
+
   const gain = timesTransposed(design, precision);
   const onSums = transposed(effects).slice(0, size);
   const correct = (difference: readonly number[]): number[] => {
@@ -129,7 +132,7 @@ export function calibrate(problem: Problem, comparison: Comparison, stiffness: R
   };
   const posterior = timesTransposed(gain, design).map((row, i) => row.map((value, j) => Number(i === j) - value));
   const verdict = minusOne ? correct(minusOne) : tabulate(size, () => 0);
-  const settled = addScaled(residual, probability, addScaled(hypotheses[hypotheses.length - 1], -1, residual));
+  const settled = hypotheses[Number(isDivided)];
   const amounts = times(gain, settled);
   const left = settled.map((value, i) => value - sumOver(design.length, (j) => design[j][i] * amounts[j]));
   const missOf = (first: number, length: number): Miss => ({
@@ -138,8 +141,8 @@ export function calibrate(problem: Problem, comparison: Comparison, stiffness: R
   });
   return {
     correct,
-    shift: verdict.map((value) => -probability * value),
-    doubt: [...squareRoot(posterior).map((column) => times(onSums, column)), verdict.map((value) => value * Math.sqrt(probability * (1 - probability)))],
+    shift: verdict.map((value) => (isDivided ? -value : 0)),
+    doubt: [...squareRoot(posterior).map((column) => times(onSums, column)), verdict.map((value) => value * Math.sqrt(isDivided ? 1 - probability : probability))],
     minusOne: minusOne && probability,
     tail: missOf(0, checks.probes),
     waves: missOf(checks.probes, count - checks.probes),
