@@ -1,6 +1,6 @@
 // Which wave vectors of the box measure S. Low shells take all of a half space; high shells take a
 // fixed sample, which is what makes direct S(q) cheap.
-import { sum, tabulate } from "../numerics/arrays.js";
+import { firstNotBelow, sum, tabulate } from "../numerics/arrays.js";
 import type { Box } from "./box.js";
 
 export interface WaveShell {
@@ -16,6 +16,8 @@ type Vector = [number, number, number];
 export const SHELL_WIDTH = 0.2;
 /** Up to this y, every length that the box allows is a shell of its own, unless they crowd. */
 const DISTINCT_UP_TO = 3;
+/** The y at which the main peak of a liquid has ended. */
+export const PAST_PEAK = 9;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 const lengthOf = ([x, y, z]: Vector): number => Math.sqrt(x * x + y * y + z * z);
@@ -60,18 +62,28 @@ function sampledVectors(low: number, high: number, count: number, dimension: num
   return [...found.values()];
 }
 
-/** Shells up to y = `highest`; `budget(y)` is the most vectors that one may have. */
-export function waveShells(box: Box, highest: number, budget: (y: number) => number): WaveShell[] {
+/** The most vectors in a shell at this y. Past the main peak S is near 1, and matters less. */
+function budget(y: number, outer: number): number {
+  return y < 4.5 ? 36 : y < PAST_PEAK ? 20 : y < 16 ? 2 * outer : outer;
+}
+
+/**
+ * Shells up to y = `highest`, with `outer` vectors in each of the last. Given `centres`, the wave
+ * numbers of a table from a box like this one, each short vector joins the shell nearest to it.
+ */
+export function waveShells(box: Box, highest: number, outer: number, centres: readonly number[] = []): WaveShell[] {
   const unit = (2 * Math.PI * box.spacing) / box.side;
   const width = SHELL_WIDTH / unit;
   const listedUpTo = Math.min(highest / unit + width, box.dimension === 3 ? 12 : 60);
   const listed = allVectors(listedUpTo, box.dimension);
   const shells: WaveShell[] = [];
+  const borders = centres.slice(1).map((q, i) => ((q + centres[i]) * box.side) / (4 * Math.PI));
   let next = 0;
   for (let low = 1; low * unit < highest; ) {
     if (next < listed.length) low = lengthOf(listed[next]);
-    const high = low + (low * unit < DISTINCT_UP_TO ? Math.min(width, 0.1) : width);
-    const count = Math.ceil(budget(low * unit));
+    const border = next < listed.length ? borders.at(firstNotBelow(borders, low * (1 + 1e-6))) : undefined;
+    const high = border ?? low + (low * unit < DISTINCT_UP_TO ? Math.min(width, 0.1) : width);
+    const count = budget(low * unit, outer);
     const first = next;
     while (next < listed.length && lengthOf(listed[next]) < high) next++;
     const inside = next - first;

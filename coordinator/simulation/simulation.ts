@@ -58,7 +58,7 @@ function settingOf(job: Job, options: Options, state: number, potentials: Radial
     box,
     cutoff,
     edges: tabulate(bins + 1, (bin) => bin * width),
-    shells: waveShells(box, Math.min(40 * (box.spacing / size), 80), (y) => (y < 4.5 ? 48 : y < 9 ? 24 : y < 16 ? 8 : 4)),
+    shells: waveShells(box, Math.min(40 * (box.spacing / size), 80), 4),
     diameters: packingDiameters(box, cores, options),
     frameGap: FRAME_GAP,
     structureGap: 1,

@@ -1,8 +1,8 @@
 // A target S(q) at the wave numbers that our box allows.
 import type { Curve } from "../../../shared/generated/iozi/v1/job.js";
 import type { Box } from "../../ensemble/box.js";
-import { SHELL_WIDTH, type WaveShell, waveShells } from "../../ensemble/wave-vectors.js";
-import { clamp, sumOver } from "../../numerics/arrays.js";
+import { PAST_PEAK, SHELL_WIDTH, type WaveShell, waveShells } from "../../ensemble/wave-vectors.js";
+import { clamp, firstNotBelow, sumOver } from "../../numerics/arrays.js";
 import { applyStencils, evenRegression } from "../../numerics/regression.js";
 
 export interface BinnedS {
@@ -23,15 +23,34 @@ export function covers({ x }: Curve, q: number): boolean {
   return q >= x[0] - (x[1] - x[0]) / 2 && q <= x[x.length - 1];
 }
 
-export function binnedS(curve: Curve, q: readonly number[], spacing: number): BinnedS {
-  // As wide as a shell, where the data are dense; where they are our own shells, it returns them.
-  const stencils = evenRegression(curve.x, q, SHELL_WIDTH / Math.sqrt(12) / spacing);
+function isListed(x: readonly number[], q: number): boolean {
+  return Math.abs((x.at(firstNotBelow(x, q * (1 - 1e-5))) ?? 0) / q - 1) < 1e-5;
+}
+
+/**
+ * Around its main peak, S in a box of 256 particles varies with the direction of q by about this
+ * share. It counts as noise wherever the target may have used other vectors than ours.
+ */
+const ANISOTROPY = 0.007;
+
+function anisotropyVariance({ x }: Curve, box: Box, q: number, s: number): number {
+  const y = q * box.spacing;
+  if (y < LONG_WAVES || y > PAST_PEAK || isListed(x, q)) return 0;
+  return (ANISOTROPY * s) ** 2 * (256 / box.total);
+}
+
+export function binnedS(curve: Curve, q: readonly number[], box: Box): BinnedS {
+  // As wide as a shell, where the data are dense. A row at one of our own shells is taken as it is.
+  const stencils = evenRegression(curve.x, q, SHELL_WIDTH / Math.sqrt(12) / box.spacing);
+  q.forEach((value, shell) => {
+    if (isListed(curve.x, value)) stencils[shell] = { indices: [firstNotBelow(curve.x, value * (1 - 1e-5))], weights: [1] };
+  });
   const s = applyStencils(stencils, curve.y);
   const noiseKnown = curve.error.some((error) => error > 0);
   const variance = stencils.map(({ indices, weights }, shell) =>
     noiseKnown ? sumOver(indices.length, (i) => (weights[i] * curve.error[indices[i]]) ** 2) : (0.02 * s[shell]) ** 2 + 0.001 ** 2,
   );
-  return { s, variance, noiseKnown };
+  return { s, variance: variance.map((own, shell) => own + anisotropyVariance(curve, box, q[shell], s[shell])), noiseKnown };
 }
 
 export function longShellsOf(shells: readonly WaveShell[], spacing: number): number {
@@ -46,7 +65,12 @@ export function shellsFor(box: Box, curves: readonly Curve[], size: number, forC
   const stretch = clamp((0.9 * box.spacing) / size, 1, 2);
   const lowest = Math.max(0, ...curves.map(({ x }) => x[0] * box.spacing));
   const highest = forClosure ? HIGHEST * stretch : lowest + LONG_WAVES;
-  const all = waveShells(box, Math.min(highest, HIGHEST * stretch), (y) => (y < 4.5 ? 24 : y < 9 ? 16 : y < 16 ? 4 : 2));
+  const shellsAt = (centres?: number[]): WaveShell[] => waveShells(box, Math.min(highest, HIGHEST * stretch), 2, centres);
+  const own = shellsAt();
+  // In a small box S depends on the direction of q, so a table from the same box is followed shell by shell.
+  const x = curves.at(0)?.x ?? [];
+  const isOurs = own.every(({ q }) => q * box.spacing > PAST_PEAK - SHELL_WIDTH || isListed(x, q));
+  const all = !isOurs && own.slice(0, 3).every(({ q }) => isListed(x, q)) ? shellsAt(x) : own;
   const covered = all.filter(({ q }) => curves.every((curve) => covers(curve, q)));
   const shells = covered.length > 0 ? covered : all;
   return forClosure ? shells : shells.slice(0, longShellsOf(shells, box.spacing));

@@ -42,7 +42,7 @@ export function targetGamma(problem: Problem, state: StateModel): Rows {
     state.point.targets.map(({ s }, pair) => {
       const transformed = structureFromG(problem, state, pair, y);
       if (!s) return transformed;
-      const measured = binnedS(s, q, spacing).s;
+      const measured = binnedS(s, q, state.box).s;
       const lowest = Math.max(0, q.findIndex((at) => covers(s, at)));
       return q.map((at, i) => (at > s.x[s.x.length - 1] ? transformed[i] : measured[Math.max(i, lowest)]));
     }),
