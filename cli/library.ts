@@ -3,7 +3,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { z } from "zod/v3";
-import { inversionJob, simulationJob } from "../coordinator/input/build-job.js";
+import { simulationJob } from "../coordinator/input/build-job.js";
 import {
   type InvertSettings,
   invertSchema,
@@ -18,10 +18,12 @@ import {
   resultOf,
   type SimulationResult,
 } from "../coordinator/results/result.js";
+import { checkVacant } from "../coordinator/store/run-folder.js";
 import type { Curve, Job } from "../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
 import type { Progress } from "../shared/progress.js";
 import { repeatCommand } from "./repeat-command.js";
+import { runInversion } from "./run-inversion.js";
 import { runJob, type Watch } from "./run-job.js";
 
 export type { TableArrays } from "../coordinator/input/option-values.js";
@@ -77,18 +79,18 @@ function watchOf({ signal = new AbortController().signal, onProgress }: RunContr
   return { signal, onProgress: tell };
 }
 
-async function run(
-  job: Job,
-  settings: InvertSettings | SimulateSettings,
-  watch: Watch,
-): Promise<Outcome> {
-  if (settings.detach)
-    throw refusal("the library cannot detach from a run", "Use the command line.");
-  const out = settings.out ?? (await mkdtemp(join(tmpdir(), "iozi-")));
+/** Runs in `out`, or in a folder that is removed afterwards. */
+async function inFolder<T>(
+  { out, detach }: InvertSettings | SimulateSettings,
+  run: (out: string) => Promise<T>,
+): Promise<T> {
+  if (detach) throw refusal("the library cannot detach from a run", "Use the command line.");
+  if (out !== undefined) return checkVacant(out).then(() => run(out));
+  const scratch = await mkdtemp(join(tmpdir(), "iozi-"));
   try {
-    return (await runJob(job, { ...settings, out }, watch)) as Outcome;
+    return await run(scratch);
   } finally {
-    if (settings.out === undefined) await rm(out, { recursive: true, force: true });
+    await rm(scratch, { recursive: true, force: true });
   }
 }
 
@@ -99,12 +101,9 @@ async function run(
 export async function invert(options: InvertOptions, control: RunControl = {}): Promise<Inversion> {
   const given = parseOptions(invertSchema, asProperties(options));
   const settings = withDefaults(invertSchema, given);
-  const watch = watchOf(control);
-  const job = {
-    ...(await inversionJob(settings)),
-    command: repeatCommand("invert", given.from, given),
-  };
-  const outcome = await run(job, settings, watch);
+  const command = repeatCommand("invert", given.from, given);
+  const run = await inFolder(settings, (out) => runInversion({ ...settings, out }, command, watchOf(control)));
+  const [job, outcome] = [run.job, run.outcome as Outcome];
   const potential = tablesOf(
     job,
     outcome.pairs.map(({ table }) => table),
@@ -123,7 +122,7 @@ export async function simulate(
     ...(await simulationJob(settings)),
     command: repeatCommand("simulate", undefined, given),
   };
-  const outcome = await run(job, settings, watchOf(control));
+  const outcome = (await inFolder(settings, (out) => runJob(job, { ...settings, out }, watchOf(control)))) as Outcome;
   const { fits } = outcome.states[0];
   const [g, s] = [fits.map((fit) => fit.g), fits.map((fit) => fit.s)].map((curves) =>
     tablesOf(job, curves),

@@ -29,7 +29,7 @@ export class ProgressDisplay {
   private readonly live: boolean;
   private readonly said = new Set<string>();
   /** A resumed run has made moves before, which say nothing of the present speed. */
-  private first?: { time: number; moves: number };
+  private first?: { unit: string; time: number; done: number };
   private lastShown: number;
   private bar = "";
 
@@ -42,16 +42,23 @@ export class ProgressDisplay {
   }
 
   readonly show = (progress: Progress): void => {
-    if (progress.kind === "note") this.line(progress.message);
-    else if (progress.kind === "diagnostic") this.diagnose(progress.diagnostic);
+    if (progress.kind === "diagnostic") this.diagnose(progress.diagnostic);
     else if (progress.kind === "iteration") this.line(iterationLine(progress.summary));
-    else this.advance(progress.iteration, progress.moves, Math.max(0, progress.movesLeft));
+    else if (progress.kind === "sampling") {
+      const { iteration, moves, movesLeft } = progress;
+      this.advance("moves", `In iteration ${iteration}`, moves, Math.max(0, movesLeft));
+    } else if (this.first?.unit === "moves") this.line(progress.message);
+    // A measurement tells how it read its files, and so does the job that is made from it.
+    else this.once(progress.message);
   };
 
-  /** Each finding is shown once. */
+  readonly showFrames = (done: number, total?: number): void => {
+    if (total !== undefined) this.advance("frames", "Measuring", done, total - done);
+    else if (this.isDue()) this.status(`Reading: ${done} frames`);
+  };
+
   diagnose({ warning, message }: Diagnostic): void {
-    if (!this.said.has(message)) this.line(`${warning ? "Warning" : "Note"}: ${message}`);
-    this.said.add(message);
+    this.once(`${warning ? "Warning" : "Note"}: ${message}`);
   }
 
   /** Takes the bar away. */
@@ -66,20 +73,34 @@ export class ProgressDisplay {
     if (!this.live) this.lastShown = this.now();
   }
 
-  private advance(iteration: number, moves: number, movesLeft: number): void {
-    const time = this.now();
-    this.first ??= { time, moves };
-    if (time - this.lastShown < (this.live ? REDRAW : LOG_EVERY)) return;
-    this.lastShown = time;
-    const share = moves / (moves + movesLeft) || 0;
-    const speed = (1000 * (moves - this.first.moves)) / (time - this.first.time);
-    const forecast = speed > 0 ? `, about ${duration(movesLeft / speed)} left, ${(speed / 1e6).toFixed(1)} million moves/s` : "";
-    const status = `${Math.floor(100 * share)}%${forecast}`;
-    if (!this.live) return this.line(`In iteration ${iteration}: ${status}`);
-    const columns = this.screen.columns || 80;
-    const width = Math.max(5, Math.min(40, columns - 56));
-    const done = Math.round(width * share);
-    this.bar = `[${"#".repeat(done)}${"-".repeat(width - done)}] ${status}`.slice(0, columns - 1);
+  private once(text: string): void {
+    if (!this.said.has(text)) this.line(text);
+    this.said.add(text);
+  }
+
+  private isDue(): boolean {
+    return this.now() - this.lastShown >= (this.live ? REDRAW : LOG_EVERY);
+  }
+
+  private status(text: string): void {
+    this.lastShown = this.now();
+    if (!this.live) return this.line(text);
+    this.bar = text.slice(0, (this.screen.columns || 80) - 1);
     this.screen.write(CLEAR_LINE + this.bar);
+  }
+
+  private advance(unit: "moves" | "frames", stage: string, done: number, left: number): void {
+    const time = this.now();
+    if (this.first?.unit !== unit) this.first = { unit, time, done };
+    if (!this.isDue()) return;
+    const share = done / (done + left) || 0;
+    const speed = (1000 * (done - this.first.done)) / (time - this.first.time);
+    const figures = [`${Math.floor(100 * share)}%`];
+    if (speed > 0) figures.push(`about ${duration(left / speed)} left`);
+    if (speed > 0 && unit === "moves") figures.push(`${(speed / 1e6).toFixed(1)} million moves/s`);
+    const width = Math.max(5, Math.min(40, (this.screen.columns || 80) - 56));
+    const filled = Math.round(width * share);
+    const head = this.live ? `[${"#".repeat(filled)}${"-".repeat(width - filled)}]` : `${stage}:`;
+    this.status(`${head} ${figures.join(", ")}`);
   }
 }

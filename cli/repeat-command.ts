@@ -23,7 +23,7 @@ export function repeatCommand(
 ): string[] {
   const words = ["iozi", command, ...(source === undefined ? [] : [source])];
   for (const [property, value] of Object.entries(options)) {
-    if (LEFT_OUT.has(property)) continue;
+    if (LEFT_OUT.has(property) || value === false) continue;
     const flag = `--${keyOf(property)}`;
     const entries =
       Array.isArray(value) && !value.every(isWord) ? (value as Keyed<unknown>[]) : [{ value }];

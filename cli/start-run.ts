@@ -1,7 +1,7 @@
 // From the words of `invert` and `simulate` to a run.
-import { statSync } from "node:fs";
+
 import type { z } from "zod/v3";
-import { inversionJob, simulationJob } from "../coordinator/input/build-job.js";
+import { simulationJob } from "../coordinator/input/build-job.js";
 import {
   type InvertSettings,
   invertSchema,
@@ -12,9 +12,10 @@ import {
 import { asFlags, parseOptions, withDefaults } from "../coordinator/input/parse-options.js";
 import { refusal } from "../coordinator/input/refusal.js";
 import { checkVacant } from "../coordinator/store/run-folder.js";
-import type { Job } from "../shared/generated/iozi/v1/job.js";
+
 import { repeatCommand } from "./repeat-command.js";
-import { runJob, type Watch } from "./run-job.js";
+import { isFolder, runInversion } from "./run-inversion.js";
+import { runJob } from "./run-job.js";
 import { atTerminal } from "./terminal-run.js";
 
 /** The options of a job file, with the flags over them. */
@@ -42,36 +43,34 @@ async function checkDestination({
   coordinator,
   detach,
 }: InvertSettings | SimulateSettings): Promise<void> {
-  if (detach && !coordinator)
-    throw refusal("--detach needs a cluster", "Give --coordinator HOST:PORT.");
+  if (detach && !coordinator) {
+throw refusal("--detach needs a cluster", "Give --coordinator HOST:PORT.");
+}
   if (detach) return;
   if (out === undefined) throw refusal("there is no folder for the results", "Give --out DIR.");
   await checkVacant(out);
 }
 
-async function start<T extends InvertSettings | SimulateSettings>(
-  settings: T,
-  build: (settings: T, watch: Watch) => Promise<Job>,
-  command: string[],
-): Promise<void> {
-  await checkDestination(settings);
-  await atTerminal(async (watch) => {
-    const job = { ...(await build(settings, watch)), command };
-    return { dir: settings.out, job, outcome: await runJob(job, settings, watch) };
-  });
+async function isTrajectory(path: string, { fields }: Partial<InvertSettings>): Promise<boolean> {
+  if (/\.(?:ya?ml|json)$/i.test(path)) return false;
+  const detect = await import("../coordinator/measure/formats/detect.js");
+  // Only its --fields mark a table of positions that has no header.
+  return fields !== undefined || detect.isTrajectory(path);
 }
 
 export async function startInversion(source: string | undefined, words: object): Promise<void> {
   const flags = parseOptions(invertSchema, asFlags(words));
-  const isData = source !== undefined && statSync(source, { throwIfNoEntry: false })?.isDirectory();
-  const settings = isData
-    ? withDefaults(invertSchema, flags, { from: source })
-    : await settingsOf(invertSchema, source, flags);
-  await start(settings, inversionJob, repeatCommand("invert", source ?? flags.from, flags));
+  const isData = source !== undefined && (isFolder(source) || (await isTrajectory(source, flags)));
+  const settings = isData ? withDefaults(invertSchema, flags, { from: source }) : await settingsOf(invertSchema, source, flags);
+  await checkDestination(settings);
+  const command = repeatCommand("invert", source ?? flags.from, flags);
+  await atTerminal(settings.out, (watch) => runInversion(settings, command, watch));
 }
 
 export async function startSimulation(jobFile: string | undefined, words: object): Promise<void> {
   const flags = parseOptions(simulateSchema, asFlags(words));
   const settings = await settingsOf(simulateSchema, jobFile, flags);
-  await start(settings, simulationJob, repeatCommand("simulate", jobFile, flags));
+  await checkDestination(settings);
+  const job = { ...(await simulationJob(settings)), command: repeatCommand("simulate", jobFile, flags) };
+  await atTerminal(settings.out, async (watch) => ({ job, outcome: await runJob(job, settings, watch) }));
 }

@@ -5,7 +5,7 @@ import type { Job } from "../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
 import { EXIT } from "./exit-codes.js";
 import { ProgressDisplay } from "./progress-display.js";
-import type { Watch } from "./run-job.js";
+import type { InversionWatch } from "./run-inversion.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
@@ -27,7 +27,7 @@ function conclusion(dir: string, job: Job, outcome: Outcome): string[] {
 }
 
 /** The first Ctrl-C stops the run at a point that resumes; a second ends the process at once. */
-export async function atTerminal(run: (watch: Watch) => Promise<{ dir?: string; job: Job; outcome?: Outcome }>): Promise<void> {
+export async function atTerminal(dir: string | undefined, run: (watch: InversionWatch) => Promise<{ job: Job; outcome?: Outcome }>): Promise<void> {
   const display = new ProgressDisplay();
   const stop = new AbortController();
   const release = (): void => SIGNALS.forEach((signal) => process.off(signal, interrupt));
@@ -43,7 +43,7 @@ export async function atTerminal(run: (watch: Watch) => Promise<{ dir?: string; 
   }
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
-    const { dir, job, outcome } = await run({ signal: stop.signal, onProgress: display.show });
+    const { job, outcome } = await run({ signal: stop.signal, onProgress: display.show, onFrames: display.showFrames });
     display.close();
     if (dir === undefined || outcome === undefined) return;
     for (const diagnostic of outcome.diagnostics) display.diagnose(diagnostic);

@@ -14,6 +14,6 @@ export function addResumeCommand(program: Command): void {
       import("../terminal-run.js"),
     ]);
     const machine = withDefaults(machineSchema, parseOptions(machineSchema, asFlags(flags)));
-    await atTerminal(async (watch) => ({ dir, ...(await resumeRun(dir, machine, watch)) }));
+    await atTerminal(dir, (watch) => resumeRun(dir, machine, watch));
   });
 }

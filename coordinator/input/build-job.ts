@@ -4,7 +4,7 @@ import { pairsOf } from "../../shared/pairs.js";
 import { checkJob } from "./check-job.js";
 import { findContradictions } from "./contradictions.js";
 import { readMeasuredFolder } from "./measured-folder.js";
-import { type InvertSettings, type SimulateSettings, type StateSettings, TARGET_OPTIONS } from "./options.js";
+import { type InvertSettings, type SimulateSettings, type StateSettings, TARGET_OPTIONS, TRAJECTORY_OPTIONS } from "./options.js";
 import { readPotentials } from "./read-potentials.js";
 import { pairsNamedIn, readState, type StateReading } from "./read-state.js";
 import { ReadingLog } from "./reading-log.js";
@@ -17,17 +17,11 @@ const MIXINGS = { ng: Mixing.NG, picard: Mixing.PICARD };
 
 type Fluid = Pick<Job, "kind" | "dimension" | "species" | "states">;
 
-function finished(fluid: Fluid, potentials: (Potential | undefined)[], settings: InvertSettings & SimulateSettings, log: ReadingLog): Job {
-  const { method, closure, mixing } = settings;
+function finished(fluid: Fluid, potentials: (Potential | undefined)[], options: Options, log: ReadingLog): Job {
   const job: Job = {
     ...fluid,
     pairs: pairsOf(fluid.species.length).map((pair, i) => ({ ...pair, potential: potentials[i] })),
-    options: Options.create({
-      ...settings,
-      method: method && METHODS[method],
-      closure: closure && CLOSURES[closure],
-      mixing: mixing && MIXINGS[mixing],
-    }),
+    options,
     command: [],
     readings: log.readings,
     diagnostics: log.diagnostics,
@@ -37,13 +31,20 @@ function finished(fluid: Fluid, potentials: (Potential | undefined)[], settings:
   return job;
 }
 
+/** For each state, what is given for it alone, and what at the top of the job for all. */
+export function ownAndCommon(settings: InvertSettings): { own: StateSettings; common: StateSettings }[] {
+  const inherited = ([name]: [string, unknown]): boolean => name in TARGET_OPTIONS || name in TRAJECTORY_OPTIONS;
+  const common = Object.fromEntries(Object.entries(settings).filter(inherited));
+  return (settings.states ?? [common]).map((own) => ({ own, common }));
+}
+
 /** Each state's own settings, over those of its folder, over those at the top of the job. */
-export async function statesOf(settings: InvertSettings): Promise<StateSettings[]> {
-  const common = Object.fromEntries(Object.entries(settings).filter(([name]) => name in TARGET_OPTIONS));
+async function statesOf(settings: InvertSettings, log: ReadingLog): Promise<StateSettings[]> {
   const states = [];
-  for (const own of settings.states ?? [common]) {
-    const { from } = { ...common, ...own } as StateSettings;
-    const state: StateSettings = { ...common, ...(from && (await readMeasuredFolder(from))), ...own };
+  for (const { own, common } of ownAndCommon(settings)) {
+    const from = own.from ?? common.from;
+    const measured = from === undefined ? {} : await readMeasuredFolder(from, log);
+    const state: StateSettings = { ...common, ...measured, ...own };
     if (state.g === undefined) {
       const where = settings.states ? ` in state ${states.length + 1}` : "";
       throw refusal(`there is no target${where}`, "Give --g FILE and --density N, a job file, a measured folder or a trajectory.");
@@ -64,7 +65,7 @@ function dimensionOf(given: number | undefined, readings: readonly StateReading[
 
 export async function inversionJob(settings: InvertSettings): Promise<Job> {
   const log = new ReadingLog();
-  const states = await statesOf(settings);
+  const states = await statesOf(settings, log);
   const species = speciesOf(states[0].density ?? [{ value: NaN }], pairsNamedIn(states[0]));
   const readings = [];
   for (const [i, state] of states.entries()) {
@@ -73,7 +74,16 @@ export async function inversionJob(settings: InvertSettings): Promise<Job> {
   }
   const held = await readPotentials({ flag: "--hold", entries: settings.hold ?? [], columns: settings.potentialColumns }, species, log);
   const dimension = dimensionOf(settings.dimension, readings);
-  return finished({ kind: JobKind.INVERT, dimension, species, states: readings.map(({ state }) => state) }, held, settings, log);
+  const { method, closure, mixing } = settings;
+  const options = Options.create({
+    ...settings,
+    method: method && METHODS[method],
+    closure: closure && CLOSURES[closure],
+    mixing: mixing && MIXINGS[mixing],
+    // Here it belongs to the measurement of a trajectory.
+    binWidth: undefined,
+  });
+  return finished({ kind: JobKind.INVERT, dimension, species, states: readings.map(({ state }) => state) }, held, options, log);
 }
 
 export async function simulationJob(settings: SimulateSettings): Promise<Job> {
@@ -88,5 +98,5 @@ export async function simulationJob(settings: SimulateSettings): Promise<Job> {
   const species = speciesOf(density, entries.flatMap((entry) => splitPairKey(entry).key ?? []));
   const potentials = await readPotentials({ flag: "--potential", entries, columns }, species, log);
   const states = [StatePoint.create({ densities: densitiesOf(density, species) })];
-  return finished({ kind: JobKind.SIMULATE, dimension, species, states }, potentials, { ...settings, sConvention: "ashcroft-langreth" }, log);
+  return finished({ kind: JobKind.SIMULATE, dimension, species, states }, potentials, Options.create(settings), log);
 }

@@ -145,7 +145,7 @@ function checkCutoff(located: Located, name: string, cutoff: number): void {
     const problem = `the cutoff ${cutoff} is past the data: ${name} ends at ${rounded(reach, 6)}`;
     throw refusal(
       problem,
-      "Lower --cutoff, and check that it is in the unit of length of r.",
+      "Lower --cutoff, and check that it is in the unit of length of r; or measure g further out (--r-max).",
       placeOf(located, -1),
     );
   }

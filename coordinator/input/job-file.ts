@@ -182,7 +182,7 @@ function withPathsFrom(folder: string, options: object): object {
   const place = (name: string, value: unknown): unknown => {
     if (name === "states") return (value as object[]).map((state) => withPathsFrom(folder, state));
     if (
-      ["from", "out", "tlsCa", "tlsCert", "tlsKey", "tokenFile", "masses", "topology"].includes(
+      ["from", "out", "tlsCa", "tlsCert", "tlsKey", "tokenFile",  "topology"].includes(
         name,
       )
     ) {

@@ -1,10 +1,12 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod/v3";
+import { fileLabels } from "../results/file-names.js";
 import { INPUT_LIMITS } from "./input-limits.js";
 import type { Keyed } from "./option-values.js";
 import type { StateSettings } from "./options.js";
 import { readText } from "./read-text.js";
+import type { ReadingLog } from "./reading-log.js";
 import { refusal } from "./refusal.js";
 import { checkSpecies, pairNamesOf } from "./species.js";
 
@@ -14,6 +16,8 @@ const summarySchema = z.object({
   species: z.array(z.string()),
   density: z.union([z.number(), z.record(z.number())]),
   particles: z.number().optional(),
+  readings: z.array(z.string()).default([]),
+  diagnostics: z.array(z.object({ code: z.string(), warning: z.boolean(), message: z.string() })).default([]),
 });
 
 async function readSummary(dir: string): Promise<z.output<typeof summarySchema>> {
@@ -29,15 +33,21 @@ async function readSummary(dir: string): Promise<z.output<typeof summarySchema>>
 }
 
 /** The targets, densities and N in a folder that `measure` or `simulate` wrote. */
-export async function readMeasuredFolder(dir: string): Promise<StateSettings> {
-  const { kind, species, density, particles } = await readSummary(dir);
+export async function readMeasuredFolder(dir: string, log: ReadingLog): Promise<StateSettings> {
+ const { kind, species, density, particles, readings, diagnostics } = await readSummary(dir);
   if (kind === "invert") {
     const remedy = `To go on with it: iozi resume ${dir}`;
     throw refusal("this folder holds an inversion, not a measurement", remedy, { file: dir });
   }
   checkSpecies(species);
+  log.readings.push(...readings);
+  // What was wrong with the targets is wrong with the potential.
+  log.diagnostics.push(...diagnostics.filter(({ warning }) => warning));
+  const pairs = pairNamesOf(species);
+  // A simulation shortens long names in those of its files.
+  const labels = kind === "simulate" ? fileLabels(pairs) : pairs;
   const files = (stem: string): Keyed<string>[] =>
-    pairNamesOf(species).map((key) => ({ key, value: join(dir, species.length > 1 ? `${stem}.${key}.dat` : `${stem}.dat`) }));
+    pairs.map((key, i) => ({ key, value: join(dir, species.length > 1 ? `${stem}.${labels[i]}.dat` : `${stem}.dat`) }));
   return {
     g: files("g"),
     s: files("S").filter(({ value }) => existsSync(value)),

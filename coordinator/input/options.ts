@@ -2,6 +2,7 @@
 // docs/options.md all come from here.
 import { z } from "zod/v3";
 import { LIMITS } from "../../shared/limits.js";
+import { MEASURE_OPTIONS, type MeasureFlags } from "../measure/options.js";
 import * as takes from "./option-values.js";
 
 export interface OptionInfo {
@@ -120,6 +121,19 @@ export const TARGET_OPTIONS = {
   ),
   pressure: option(takes.finite, "beta-p-over-n", "the virial pressure to reach, as βp/n", "free"),
 };
+
+type SelectionKey = Exclude<keyof MeasureFlags, "dimension" | "threads">;
+
+/** Those of `measure`, which checks them itself. They may differ between states too. */
+export const TRAJECTORY_OPTIONS = Object.fromEntries(
+  Object.entries(MEASURE_OPTIONS)
+    .filter(([name]) => name !== "dimension" && name !== "threads")
+    .map(([name, { argument, help, form, parse }]) => {
+      const [words, otherwise] = help.split(/ \(default: (.*)\)$/);
+      const kind: Kind<unknown, unknown> = argument === undefined ? takes.onOrOff : takes.wordsFor(form, parse);
+      return [name, option(kind, argument, words, otherwise)];
+    }),
+) as { [K in SelectionKey]: Field<MeasureFlags[K], string | boolean | undefined> };
 
 /** Only in the items of `states`. */
 export const STATE_OPTIONS = {
@@ -254,9 +268,7 @@ export const CLUSTER_OPTIONS = {
 /** The options of each command, under their headings. */
 export const OPTION_GROUPS = {
   invert: {
-    Targets: TARGET_OPTIONS,
-    Inversion: METHOD_OPTIONS,
-    Sampling: SAMPLING_OPTIONS,
+    Targets: TARGET_OPTIONS, Inversion: METHOD_OPTIONS, Sampling: SAMPLING_OPTIONS, Trajectory: TRAJECTORY_OPTIONS,
     Machine: MACHINE_OPTIONS,
     Cluster: CLUSTER_OPTIONS,
   },
@@ -270,13 +282,12 @@ export const OPTION_GROUPS = {
 };
 
 /** A state takes what it leaves out from the top of the job, so it has no defaults of its own. */
-export const stateSchema = z.object({ ...STATE_OPTIONS, ...TARGET_OPTIONS }).partial();
+export const stateSchema = z.object({ ...STATE_OPTIONS, ...TARGET_OPTIONS, ...TRAJECTORY_OPTIONS }).partial();
 export const machineSchema = z.object(MACHINE_OPTIONS);
 const runSchema = machineSchema.extend({ ...SAMPLING_OPTIONS, ...CLUSTER_OPTIONS });
 export const simulateSchema = runSchema.extend(FLUID_OPTIONS);
 export const invertSchema = runSchema.extend({
-  ...TARGET_OPTIONS,
-  ...METHOD_OPTIONS,
+  ...TARGET_OPTIONS, ...TRAJECTORY_OPTIONS, ...METHOD_OPTIONS,
   states: option(
     {
       schema: z.array(stateSchema).min(1).max(LIMITS.states),

@@ -87,7 +87,7 @@ function badValue(issue: z.ZodIssue, values: Record<string, unknown>, schema: z.
   const field = (inState ? stateSchema.shape[name as "g"].unwrap() : schema.shape[name]) as z.ZodTypeAny;
   const { takes, choices } = infoOf(field).kind;
   const hint = choices && typeof value === "string" ? suggestion(value, choices) : "";
-  const remedy = issue.code === "custom" ? `It ${issue.message}.` : `${hint}Give ${takes}.`;
+  const remedy = issue.code === "custom" && issue.fatal ? `It ${issue.message}.` : `${hint}Give ${takes}.`;
   return refusal(`${given.spell(name)} cannot be ${shown(value)}`, remedy, given.placeOf?.(path));
 }
 

@@ -1,0 +1,83 @@
+// An inversion from its options, by way of a measurement where they name a trajectory.
+import { existsSync, statSync } from "node:fs";
+import { mkdtemp, rm, rmdir } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { inversionJob, ownAndCommon } from "../coordinator/input/build-job.js";
+import { type InvertSettings, keyOf, type StateSettings, TRAJECTORY_OPTIONS } from "../coordinator/input/options.js";
+import { refusal } from "../coordinator/input/refusal.js";
+import type { MeasureProgress } from "../coordinator/measure/measure.js";
+import { jobPath } from "../coordinator/store/layout.js";
+import { IoziError } from "../shared/errors.js";
+import type { Job } from "../shared/generated/iozi/v1/job.js";
+import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
+import { runJob, type Watch } from "./run-job.js";
+
+export interface InversionWatch extends Watch {
+  /** Frames of a trajectory. `total` is known once its files have been read through. */
+  onFrames?(done: number, total?: number): void;
+}
+
+export const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+
+async function measureInto(out: string, file: string, options: object, watch: InversionWatch): Promise<void> {
+  const { measure } = await import("../coordinator/measure/measure.js");
+  const onProgress = (progress: MeasureProgress): void =>
+    progress.kind === "frames" ? watch.onFrames?.(progress.done, progress.total) : watch.onProgress(progress);
+  try {
+    await measure([file], { ...options, out, signal: watch.signal, onProgress });
+  } catch (cause) {
+    if (!watch.signal.aborted) throw cause;
+    throw new IoziError("interrupted", "the measurement was interrupted", { remedy: "Run the command again.", cause });
+  }
+}
+
+/** Equal runs record equal jobs, wherever they are kept. */
+function nameWithin(job: Job, parent: string): void {
+  const within = (text: string): string => text.replaceAll(join(parent, "measured"), "measured");
+  job.readings = job.readings.map(within);
+  for (const { g, s } of job.states.flatMap(({ targets }) => targets)) {
+    for (const curve of [g, s]) if (curve) curve.source = within(curve.source);
+  }
+}
+
+/** Each trajectory is measured into the run's folder, and stays there unless no run comes of it. */
+export async function runInversion(
+  settings: InvertSettings,
+  command: string[],
+  watch: InversionWatch,
+): Promise<{ job: Job; outcome?: Outcome }> {
+  const states = ownAndCommon(settings).map(({ own, common }): StateSettings => ({ ...common, ...own }));
+  const trajectories = states.map(({ from }) => (from === undefined || isFolder(from) ? undefined : from));
+  if (trajectories.every((file) => file === undefined)) {
+    const unused = Object.keys(TRAJECTORY_OPTIONS).find((name) => states.some((state) => name in state));
+    if (unused) throw refusal(`--${keyOf(unused)} is for a trajectory, and none is given`, "Leave it out.");
+    const job = { ...(await inversionJob(settings)), command };
+    return { job, outcome: await runJob(job, settings, watch) };
+  }
+  const { out, dimension, threads } = settings;
+  const existed = out !== undefined && existsSync(out);
+  const parent = out ?? (await mkdtemp(join(tmpdir(), "iozi-")));
+  const made: string[] = [];
+  let submitted = false;
+  try {
+    const folders = trajectories.map((_, i) => join(parent, states.length > 1 ? `measured.${i + 1}` : "measured"));
+    for (const [i, file] of trajectories.entries()) {
+      if (file === undefined) continue;
+      if (!existsSync(folders[i])) made.push(folders[i]);
+      await measureInto(folders[i], file, { ...states[i], dimension, threads }, watch);
+    }
+    const measured = <T extends object>(state: T, i: number): T => (trajectories[i] ? { ...state, from: folders[i] } : state);
+    const ready = settings.states ? { ...settings, states: settings.states.map(measured) } : measured(settings, 0);
+    const job = { ...(await inversionJob(ready)), command };
+    nameWithin(job, parent);
+    const outcome = await runJob(job, settings, watch);
+    submitted = true;
+    return { job, outcome };
+  } finally {
+    if (out === undefined || !(submitted || existsSync(jobPath(out)))) {
+      for (const folder of made) await rm(folder, { recursive: true, force: true });
+      if (!existed) await rmdir(parent).catch(() => {});
+    }
+  }
+}
