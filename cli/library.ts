@@ -102,7 +102,9 @@ export async function invert(options: InvertOptions, control: RunControl = {}): 
   const given = parseOptions(invertSchema, asProperties(options));
   const settings = withDefaults(invertSchema, given);
   const command = repeatCommand("invert", given.from, given);
-  const run = await inFolder(settings, (out) => runInversion({ ...settings, out }, command, watchOf(control)));
+  const run = await inFolder(settings, (out) =>
+    runInversion({ ...settings, out }, command, watchOf(control)),
+  );
   const [job, outcome] = [run.job, run.outcome as Outcome];
   const potential = tablesOf(
     job,
@@ -122,7 +124,9 @@ export async function simulate(
     ...(await simulationJob(settings)),
     command: repeatCommand("simulate", undefined, given),
   };
-  const outcome = (await inFolder(settings, (out) => runJob(job, { ...settings, out }, watchOf(control)))) as Outcome;
+  const outcome = (await inFolder(settings, (out) =>
+    runJob(job, { ...settings, out }, watchOf(control)),
+  )) as Outcome;
   const { fits } = outcome.states[0];
   const [g, s] = [fits.map((fit) => fit.g), fits.map((fit) => fit.s)].map((curves) =>
     tablesOf(job, curves),

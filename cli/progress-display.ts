@@ -18,7 +18,15 @@ function duration(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-function iterationLine({ iteration, residual, noise, misfit, systems, sweeps, takenBack }: IterationSummary): string {
+function iterationLine({
+  iteration,
+  residual,
+  noise,
+  misfit,
+  systems,
+  sweeps,
+  takenBack,
+}: IterationSummary): string {
   const [step, scatter, off] = [residual, noise, misfit].map((value) => value.toPrecision(2));
   const figures = `step ${step} kT (noise ${scatter}), g off by ${off}, ${systems} × ${sweeps} sweeps`;
   return `Iteration ${iteration}: ${figures}${takenBack ? "; taken back" : ""}`;

@@ -4,7 +4,12 @@ import { mkdtemp, rm, rmdir } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { inversionJob, ownAndCommon } from "../coordinator/input/build-job.js";
-import { type InvertSettings, keyOf, type StateSettings, TRAJECTORY_OPTIONS } from "../coordinator/input/options.js";
+import {
+  type InvertSettings,
+  keyOf,
+  type StateSettings,
+  TRAJECTORY_OPTIONS,
+} from "../coordinator/input/options.js";
 import { refusal } from "../coordinator/input/refusal.js";
 import type { MeasureProgress } from "../coordinator/measure/measure.js";
 import { jobPath } from "../coordinator/store/layout.js";
@@ -20,15 +25,25 @@ export interface InversionWatch extends Watch {
 
 export const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 
-async function measureInto(out: string, file: string, options: object, watch: InversionWatch): Promise<void> {
+async function measureInto(
+  out: string,
+  file: string,
+  options: object,
+  watch: InversionWatch,
+): Promise<void> {
   const { measure } = await import("../coordinator/measure/measure.js");
   const onProgress = (progress: MeasureProgress): void =>
-    progress.kind === "frames" ? watch.onFrames?.(progress.done, progress.total) : watch.onProgress(progress);
+    progress.kind === "frames"
+      ? watch.onFrames?.(progress.done, progress.total)
+      : watch.onProgress(progress);
   try {
     await measure([file], { ...options, out, signal: watch.signal, onProgress });
   } catch (cause) {
     if (!watch.signal.aborted) throw cause;
-    throw new IoziError("interrupted", "the measurement was interrupted", { remedy: "Run the command again.", cause });
+    throw new IoziError("interrupted", "the measurement was interrupted", {
+      remedy: "Run the command again.",
+      cause,
+    });
   }
 }
 
@@ -47,11 +62,19 @@ export async function runInversion(
   command: string[],
   watch: InversionWatch,
 ): Promise<{ job: Job; outcome?: Outcome }> {
-  const states = ownAndCommon(settings).map(({ own, common }): StateSettings => ({ ...common, ...own }));
-  const trajectories = states.map(({ from }) => (from === undefined || isFolder(from) ? undefined : from));
+  const states = ownAndCommon(settings).map(({ own, common }): StateSettings => ({
+    ...common,
+    ...own,
+  }));
+  const trajectories = states.map(({ from }) =>
+    from === undefined || isFolder(from) ? undefined : from,
+  );
   if (trajectories.every((file) => file === undefined)) {
-    const unused = Object.keys(TRAJECTORY_OPTIONS).find((name) => states.some((state) => name in state));
-    if (unused) throw refusal(`--${keyOf(unused)} is for a trajectory, and none is given`, "Leave it out.");
+    const unused = Object.keys(TRAJECTORY_OPTIONS).find((name) =>
+      states.some((state) => name in state),
+    );
+    if (unused)
+      throw refusal(`--${keyOf(unused)} is for a trajectory, and none is given`, "Leave it out.");
     const job = { ...(await inversionJob(settings)), command };
     return { job, outcome: await runJob(job, settings, watch) };
   }
@@ -61,14 +84,19 @@ export async function runInversion(
   const made: string[] = [];
   let submitted = false;
   try {
-    const folders = trajectories.map((_, i) => join(parent, states.length > 1 ? `measured.${i + 1}` : "measured"));
+    const folders = trajectories.map((_, i) =>
+      join(parent, states.length > 1 ? `measured.${i + 1}` : "measured"),
+    );
     for (const [i, file] of trajectories.entries()) {
       if (file === undefined) continue;
       if (!existsSync(folders[i])) made.push(folders[i]);
       await measureInto(folders[i], file, { ...states[i], dimension, threads }, watch);
     }
-    const measured = <T extends object>(state: T, i: number): T => (trajectories[i] ? { ...state, from: folders[i] } : state);
-    const ready = settings.states ? { ...settings, states: settings.states.map(measured) } : measured(settings, 0);
+    const measured = <T extends object>(state: T, i: number): T =>
+      trajectories[i] ? { ...state, from: folders[i] } : state;
+    const ready = settings.states
+      ? { ...settings, states: settings.states.map(measured) }
+      : measured(settings, 0);
     const job = { ...(await inversionJob(ready)), command };
     nameWithin(job, parent);
     const outcome = await runJob(job, settings, watch);

@@ -44,8 +44,8 @@ async function checkDestination({
   detach,
 }: InvertSettings | SimulateSettings): Promise<void> {
   if (detach && !coordinator) {
-throw refusal("--detach needs a cluster", "Give --coordinator HOST:PORT.");
-}
+    throw refusal("--detach needs a cluster", "Give --coordinator HOST:PORT.");
+  }
   if (detach) return;
   if (out === undefined) throw refusal("there is no folder for the results", "Give --out DIR.");
   await checkVacant(out);
@@ -61,7 +61,9 @@ async function isTrajectory(path: string, { fields }: Partial<InvertSettings>): 
 export async function startInversion(source: string | undefined, words: object): Promise<void> {
   const flags = parseOptions(invertSchema, asFlags(words));
   const isData = source !== undefined && (isFolder(source) || (await isTrajectory(source, flags)));
-  const settings = isData ? withDefaults(invertSchema, flags, { from: source }) : await settingsOf(invertSchema, source, flags);
+  const settings = isData
+    ? withDefaults(invertSchema, flags, { from: source })
+    : await settingsOf(invertSchema, source, flags);
   await checkDestination(settings);
   const command = repeatCommand("invert", source ?? flags.from, flags);
   await atTerminal(settings.out, (watch) => runInversion(settings, command, watch));
@@ -71,6 +73,12 @@ export async function startSimulation(jobFile: string | undefined, words: object
   const flags = parseOptions(simulateSchema, asFlags(words));
   const settings = await settingsOf(simulateSchema, jobFile, flags);
   await checkDestination(settings);
-  const job = { ...(await simulationJob(settings)), command: repeatCommand("simulate", jobFile, flags) };
-  await atTerminal(settings.out, async (watch) => ({ job, outcome: await runJob(job, settings, watch) }));
+  const job = {
+    ...(await simulationJob(settings)),
+    command: repeatCommand("simulate", jobFile, flags),
+  };
+  await atTerminal(settings.out, async (watch) => ({
+    job,
+    outcome: await runJob(job, settings, watch),
+  }));
 }

@@ -19,15 +19,26 @@ function conclusion(dir: string, job: Job, outcome: Outcome): string[] {
   const result = resultOf(job, outcome);
   if (result.kind === "invert") {
     const files = result.pairs.map(({ file }) => join(dir, file));
-    return [outcome.verdict, `Potential: ${files.join(", ")}`, `Report: ${join(dir, "report.html")}`];
+    return [
+      outcome.verdict,
+      `Potential: ${files.join(", ")}`,
+      `Report: ${join(dir, "report.html")}`,
+    ];
   }
   const energy = withError(result.betaEnergyPerParticle, result.betaEnergyPerParticleError);
   const pressure = withError(result.betaPressureOverDensity, result.betaPressureOverDensityError);
-  return [outcome.verdict, `βU/N = ${energy}, βp/n = ${pressure}`, `g, S and result.json are in ${dir}`];
+  return [
+    outcome.verdict,
+    `βU/N = ${energy}, βp/n = ${pressure}`,
+    `g, S and result.json are in ${dir}`,
+  ];
 }
 
 /** The first Ctrl-C stops the run at a point that resumes; a second ends the process at once. */
-export async function atTerminal(dir: string | undefined, run: (watch: InversionWatch) => Promise<{ job: Job; outcome?: Outcome }>): Promise<void> {
+export async function atTerminal(
+  dir: string | undefined,
+  run: (watch: InversionWatch) => Promise<{ job: Job; outcome?: Outcome }>,
+): Promise<void> {
   const display = new ProgressDisplay();
   const stop = new AbortController();
   const release = (): void => SIGNALS.forEach((signal) => process.off(signal, interrupt));
@@ -43,7 +54,11 @@ export async function atTerminal(dir: string | undefined, run: (watch: Inversion
   }
   for (const signal of SIGNALS) process.on(signal, interrupt);
   try {
-    const { job, outcome } = await run({ signal: stop.signal, onProgress: display.show, onFrames: display.showFrames });
+    const { job, outcome } = await run({
+      signal: stop.signal,
+      onProgress: display.show,
+      onFrames: display.showFrames,
+    });
     display.close();
     if (dir === undefined || outcome === undefined) return;
     for (const diagnostic of outcome.diagnostics) display.diagnose(diagnostic);

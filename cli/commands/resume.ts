@@ -8,11 +8,12 @@ export function addResumeCommand(program: Command): void {
     .description("Go on with a run that was stopped.")
     .argument("<dir>", "the folder of the run");
   addOptionFlags(command, "resume").action(async (dir: string, flags: object) => {
-    const [{ asFlags, parseOptions, withDefaults }, { resumeRun }, { atTerminal }] = await Promise.all([
-      import("../../coordinator/input/parse-options.js"),
-      import("../run-job.js"),
-      import("../terminal-run.js"),
-    ]);
+    const [{ asFlags, parseOptions, withDefaults }, { resumeRun }, { atTerminal }] =
+      await Promise.all([
+        import("../../coordinator/input/parse-options.js"),
+        import("../run-job.js"),
+        import("../terminal-run.js"),
+      ]);
     const machine = withDefaults(machineSchema, parseOptions(machineSchema, asFlags(flags)));
     await atTerminal(dir, (watch) => resumeRun(dir, machine, watch));
   });

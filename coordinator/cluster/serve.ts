@@ -1,7 +1,7 @@
 // The coordinator's life: own the data folder, take up its runs, and serve until told to stop.
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { mkdir, readFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setInterval } from "node:timers/promises";
 import type { Address } from "../../shared/address.js";
@@ -19,6 +19,7 @@ import { Roster } from "./roster.js";
 import { RunRegistry } from "./run-registry.js";
 import { runService } from "./run-service.js";
 import { workerService } from "./worker-service.js";
+import { makeFolder } from "../store/make-folder.js";
 
 export interface CoordinatorOptions extends DispatchOptions {
   listen: Address;
@@ -93,7 +94,7 @@ async function serveFolder(lock: FolderLock, options: CoordinatorOptions): Promi
 /** Resolves after the signal aborts, once every run is checkpointed. */
 export async function serveCoordinator(options: CoordinatorOptions): Promise<void> {
   checkSecurity(options.listen, options.security);
-  await mkdir(options.data, { recursive: true }).catch((cause: unknown) => {
+  await makeFolder(options.data).catch((cause: unknown) => {
     throw storageError(options.data, cause);
   });
   const lock = await FolderLock.acquire(options.data);

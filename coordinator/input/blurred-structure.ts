@@ -35,19 +35,34 @@ function resampled({ x, y }: Curve, from: number, to: number): { at: number; val
 }
 
 /** n ∫ (g − 1) exp(−r²/2w²) e^{iq·r} dr, as a function of q. */
-export function blurredFromG(g: Curve, density: number, dimension: number, width: number): (q: number) => number {
+export function blurredFromG(
+  g: Curve,
+  density: number,
+  dimension: number,
+  width: number,
+): (q: number) => number {
   const half = (REACH * width) / STEPS / 2;
   const shells = resampled(g, 0, REACH * width).map(({ at, value }) => {
     const volume = ballVolume(at + half, dimension) - ballVolume(at - half, dimension);
     return { at, weight: density * (value - 1) * volume * Math.exp(-((at / width) ** 2) / 2) };
   });
-  return (q) => shells.reduce((total, { at, weight }) => total + weight * wave(q * at, dimension), 0);
+  return (q) =>
+    shells.reduce((total, { at, weight }) => total + weight * wave(q * at, dimension), 0);
 }
 
 /** S − limit, blurred. It holds for q at least `REACH / width` inside the data. */
-export function blurredFromS(s: Curve, limit: number, dimension: number, width: number, q: number): number {
+export function blurredFromS(
+  s: Curve,
+  limit: number,
+  dimension: number,
+  width: number,
+  q: number,
+): number {
   const terms = resampled(s, q - REACH / width, q + REACH / width).map(
-    ({ at, value }) => (value - limit) * (at / q) ** ((dimension - 1) / 2) * Math.exp(-(((at - q) * width) ** 2) / 2),
+    ({ at, value }) =>
+      (value - limit) *
+      (at / q) ** ((dimension - 1) / 2) *
+      Math.exp(-(((at - q) * width) ** 2) / 2),
   );
   return (mean(terms) * 2 * REACH) / Math.sqrt(2 * Math.PI);
 }

@@ -1,10 +1,25 @@
 // From checked options to a job: the files are read here.
-import { Closure, type Job, JobKind, Method, Mixing, Options, type Potential, StatePoint } from "../../shared/generated/iozi/v1/job.js";
+import {
+  Closure,
+  type Job,
+  JobKind,
+  Method,
+  Mixing,
+  Options,
+  type Potential,
+  StatePoint,
+} from "../../shared/generated/iozi/v1/job.js";
 import { pairsOf } from "../../shared/pairs.js";
 import { checkJob } from "./check-job.js";
 import { findContradictions } from "./contradictions.js";
 import { readMeasuredFolder } from "./measured-folder.js";
-import { type InvertSettings, type SimulateSettings, type StateSettings, TARGET_OPTIONS, TRAJECTORY_OPTIONS } from "./options.js";
+import {
+  type InvertSettings,
+  type SimulateSettings,
+  type StateSettings,
+  TARGET_OPTIONS,
+  TRAJECTORY_OPTIONS,
+} from "./options.js";
 import { readPotentials } from "./read-potentials.js";
 import { pairsNamedIn, readState, type StateReading } from "./read-state.js";
 import { ReadingLog } from "./reading-log.js";
@@ -17,7 +32,12 @@ const MIXINGS = { ng: Mixing.NG, picard: Mixing.PICARD };
 
 type Fluid = Pick<Job, "kind" | "dimension" | "species" | "states">;
 
-function finished(fluid: Fluid, potentials: (Potential | undefined)[], options: Options, log: ReadingLog): Job {
+function finished(
+  fluid: Fluid,
+  potentials: (Potential | undefined)[],
+  options: Options,
+  log: ReadingLog,
+): Job {
   const job: Job = {
     ...fluid,
     pairs: pairsOf(fluid.species.length).map((pair, i) => ({ ...pair, potential: potentials[i] })),
@@ -32,8 +52,11 @@ function finished(fluid: Fluid, potentials: (Potential | undefined)[], options: 
 }
 
 /** For each state, what is given for it alone, and what at the top of the job for all. */
-export function ownAndCommon(settings: InvertSettings): { own: StateSettings; common: StateSettings }[] {
-  const inherited = ([name]: [string, unknown]): boolean => name in TARGET_OPTIONS || name in TRAJECTORY_OPTIONS;
+export function ownAndCommon(
+  settings: InvertSettings,
+): { own: StateSettings; common: StateSettings }[] {
+  const inherited = ([name]: [string, unknown]): boolean =>
+    name in TARGET_OPTIONS || name in TRAJECTORY_OPTIONS;
   const common = Object.fromEntries(Object.entries(settings).filter(inherited));
   return (settings.states ?? [common]).map((own) => ({ own, common }));
 }
@@ -47,7 +70,10 @@ async function statesOf(settings: InvertSettings, log: ReadingLog): Promise<Stat
     const state: StateSettings = { ...common, ...measured, ...own };
     if (state.g === undefined) {
       const where = settings.states ? ` in state ${states.length + 1}` : "";
-      throw refusal(`there is no target${where}`, "Give --g FILE and --density N, a job file, a measured folder or a trajectory.");
+      throw refusal(
+        `there is no target${where}`,
+        "Give --g FILE and --density N, a job file, a measured folder or a trajectory.",
+      );
     }
     states.push(state);
   }
@@ -72,7 +98,11 @@ export async function inversionJob(settings: InvertSettings): Promise<Job> {
     const where = states.length > 1 ? ` in state ${quoted(state.name ?? String(i + 1))}` : "";
     readings.push(await readState(state, species, log, where));
   }
-  const held = await readPotentials({ flag: "--hold", entries: settings.hold ?? [], columns: settings.potentialColumns }, species, log);
+  const held = await readPotentials(
+    { flag: "--hold", entries: settings.hold ?? [], columns: settings.potentialColumns },
+    species,
+    log,
+  );
   const dimension = dimensionOf(settings.dimension, readings);
   const { method, closure, mixing } = settings;
   const options = Options.create({
@@ -83,20 +113,39 @@ export async function inversionJob(settings: InvertSettings): Promise<Job> {
     // Here it belongs to the measurement of a trajectory.
     binWidth: undefined,
   });
-  return finished({ kind: JobKind.INVERT, dimension, species, states: readings.map(({ state }) => state) }, held, options, log);
+  return finished(
+    { kind: JobKind.INVERT, dimension, species, states: readings.map(({ state }) => state) },
+    held,
+    options,
+    log,
+  );
 }
 
 export async function simulationJob(settings: SimulateSettings): Promise<Job> {
   const { potential: entries, density, dimension = 3, potentialColumns: columns } = settings;
   if (entries === undefined) {
-    throw refusal("there is no potential", "Give --potential FILE, or a name such as --potential lj:epsilon=0.8.");
+    throw refusal(
+      "there is no potential",
+      "Give --potential FILE, or a name such as --potential lj:epsilon=0.8.",
+    );
   }
   if (density === undefined) {
-    throw refusal("the density is missing", "Give --density, in particles per unit volume in the unit of length of r.");
+    throw refusal(
+      "the density is missing",
+      "Give --density, in particles per unit volume in the unit of length of r.",
+    );
   }
   const log = new ReadingLog();
-  const species = speciesOf(density, entries.flatMap((entry) => splitPairKey(entry).key ?? []));
+  const species = speciesOf(
+    density,
+    entries.flatMap((entry) => splitPairKey(entry).key ?? []),
+  );
   const potentials = await readPotentials({ flag: "--potential", entries, columns }, species, log);
   const states = [StatePoint.create({ densities: densitiesOf(density, species) })];
-  return finished({ kind: JobKind.SIMULATE, dimension, species, states }, potentials, Options.create(settings), log);
+  return finished(
+    { kind: JobKind.SIMULATE, dimension, species, states },
+    potentials,
+    Options.create(settings),
+    log,
+  );
 }

@@ -7,8 +7,14 @@ export type Role = "r" | "q" | "g" | "S" | "u" | "error" | "other";
 
 /** Tried in order, on a name in lower case. */
 const ROLES: readonly (readonly [Role, RegExp])[] = [
-  ["other", /^(?:n|cn|int|num|var|count|force|f|pmf|index|row)(?![a-z])|integra|coord|cumul|varian/],
-  ["error", /err|uncert|std|^(?:sigma|σ|δ|delta|s\.?[de]\.?m?|d[gsuy])(?![a-z])|[_ ](?:s[de]m?|sigma)$/],
+  [
+    "other",
+    /^(?:n|cn|int|num|var|count|force|f|pmf|index|row)(?![a-z])|integra|coord|cumul|varian/,
+  ],
+  [
+    "error",
+    /err|uncert|std|^(?:sigma|σ|δ|delta|s\.?[de]\.?m?|d[gsuy])(?![a-z])|[_ ](?:s[de]m?|sigma)$/,
+  ],
   ["g", /^(?:g|gr|gofr|g_?of_?r|rdf|pcf)(?![a-z])|radial dist|pair (?:corr|distr)/],
   ["S", /^(?:s|sq|sk|sofq|sofk|ssf)(?![a-z])|structure.?factor/],
   ["u", /^(?:u|v|βu|beta.?u|pot)(?![a-z\d])|potential|energy/],
@@ -34,7 +40,11 @@ function spacedNames(text: string): string[] {
 }
 
 /** The line as one name for each of the columns, if some separator makes it so. */
-function namesIn({ text }: Line, { separator }: Sheet, { columns, rows }: Body): string[] | undefined {
+function namesIn(
+  { text }: Line,
+  { separator }: Sheet,
+  { columns, rows }: Body,
+): string[] | undefined {
   if (text.length > 4096) return undefined;
   const width = columns[columns.length - 1] + 1;
   const line = text.replace(/^columns?\s*[:=]/i, "");

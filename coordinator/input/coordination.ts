@@ -16,5 +16,7 @@ export function impliedDensity({ g, coordination }: Target, dimension: number): 
   });
   const outer = tail(ratios, 0.5).filter(Number.isFinite);
   const typical = median(outer);
-  return typical > 0 && outer.every((ratio) => Math.abs(ratio / typical - 1) < 0.02) ? typical : undefined;
+  return typical > 0 && outer.every((ratio) => Math.abs(ratio / typical - 1) < 0.02)
+    ? typical
+    : undefined;
 }

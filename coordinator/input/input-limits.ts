@@ -10,6 +10,6 @@ export const INPUT_LIMITS = {
   rows: 100_000,
   /** Of one curve. More are merged into this many. */
   blocks: 64,
-  
+
   speciesName: 32,
 } as const;

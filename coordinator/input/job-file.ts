@@ -181,11 +181,7 @@ function locatedTable(entry: Keyed<unknown>, folder: string, mayBeNamed: boolean
 function withPathsFrom(folder: string, options: object): object {
   const place = (name: string, value: unknown): unknown => {
     if (name === "states") return (value as object[]).map((state) => withPathsFrom(folder, state));
-    if (
-      ["from", "out", "tlsCa", "tlsCert", "tlsKey", "tokenFile",  "topology"].includes(
-        name,
-      )
-    ) {
+    if (["from", "out", "tlsCa", "tlsCert", "tlsKey", "tokenFile", "topology"].includes(name)) {
       return located(value as string, folder);
     }
     if (!["g", "s", "hold", "potential"].includes(name)) return value;

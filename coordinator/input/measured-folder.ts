@@ -17,13 +17,17 @@ const summarySchema = z.object({
   density: z.union([z.number(), z.record(z.number())]),
   particles: z.number().optional(),
   readings: z.array(z.string()).default([]),
-  diagnostics: z.array(z.object({ code: z.string(), warning: z.boolean(), message: z.string() })).default([]),
+  diagnostics: z
+    .array(z.object({ code: z.string(), warning: z.boolean(), message: z.string() }))
+    .default([]),
 });
 
 async function readSummary(dir: string): Promise<z.output<typeof summarySchema>> {
   const file = join(dir, "result.json");
-  const remedy = "Give a folder that iozi measure or iozi simulate has finished, or use --g and --density.";
-  if (!existsSync(file)) throw refusal("there is no result.json in this folder", remedy, { file: dir });
+  const remedy =
+    "Give a folder that iozi measure or iozi simulate has finished, or use --g and --density.";
+  if (!existsSync(file))
+    throw refusal("there is no result.json in this folder", remedy, { file: dir });
   const { text } = await readText(file, INPUT_LIMITS.jobBytes);
   try {
     return summarySchema.parse(JSON.parse(text));
@@ -34,7 +38,7 @@ async function readSummary(dir: string): Promise<z.output<typeof summarySchema>>
 
 /** The targets, densities and N in a folder that `measure` or `simulate` wrote. */
 export async function readMeasuredFolder(dir: string, log: ReadingLog): Promise<StateSettings> {
- const { kind, species, density, particles, readings, diagnostics } = await readSummary(dir);
+  const { kind, species, density, particles, readings, diagnostics } = await readSummary(dir);
   if (kind === "invert") {
     const remedy = `To go on with it: iozi resume ${dir}`;
     throw refusal("this folder holds an inversion, not a measurement", remedy, { file: dir });
@@ -47,11 +51,17 @@ export async function readMeasuredFolder(dir: string, log: ReadingLog): Promise<
   // A simulation shortens long names in those of its files.
   const labels = kind === "simulate" ? fileLabels(pairs) : pairs;
   const files = (stem: string): Keyed<string>[] =>
-    pairs.map((key, i) => ({ key, value: join(dir, species.length > 1 ? `${stem}.${labels[i]}.dat` : `${stem}.dat`) }));
+    pairs.map((key, i) => ({
+      key,
+      value: join(dir, species.length > 1 ? `${stem}.${labels[i]}.dat` : `${stem}.dat`),
+    }));
   return {
     g: files("g"),
     s: files("S").filter(({ value }) => existsSync(value)),
-    density: species.map((key) => ({ key, value: typeof density === "number" ? density : density[key] })),
+    density: species.map((key) => ({
+      key,
+      value: typeof density === "number" ? density : density[key],
+    })),
     targetParticles: particles,
   };
 }

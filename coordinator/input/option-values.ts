@@ -91,9 +91,16 @@ const words = z
 export const text = (takes: string): ValueKind<string, string> => kind(takes, toText, words);
 
 /** The words of a flag that another module reads, from a number, a list or a mapping. */
-export function wordsFor(takes: string, parse: (text: string) => unknown): ValueKind<unknown, string> {
+export function wordsFor(
+  takes: string,
+  parse: (text: string) => unknown,
+): ValueKind<unknown, string> {
   const spell = (value: unknown): unknown => {
-    const items = isMapping(value) ? Object.entries(value) : Array.isArray(value) ? value.map((item) => [item]) : [[value]];
+    const items = isMapping(value)
+      ? Object.entries(value)
+      : Array.isArray(value)
+        ? value.map((item) => [item])
+        : [[value]];
     const flat = items.flat().every((item) => typeof item === "string" || typeof item === "number");
     return flat ? items.map((item) => item.join("=")).join(",") : value;
   };

@@ -130,7 +130,8 @@ export const TRAJECTORY_OPTIONS = Object.fromEntries(
     .filter(([name]) => name !== "dimension" && name !== "threads")
     .map(([name, { argument, help, form, parse }]) => {
       const [words, otherwise] = help.split(/ \(default: (.*)\)$/);
-      const kind: Kind<unknown, unknown> = argument === undefined ? takes.onOrOff : takes.wordsFor(form, parse);
+      const kind: Kind<unknown, unknown> =
+        argument === undefined ? takes.onOrOff : takes.wordsFor(form, parse);
       return [name, option(kind, argument, words, otherwise)];
     }),
 ) as { [K in SelectionKey]: Field<MeasureFlags[K], string | boolean | undefined> };
@@ -268,7 +269,10 @@ export const CLUSTER_OPTIONS = {
 /** The options of each command, under their headings. */
 export const OPTION_GROUPS = {
   invert: {
-    Targets: TARGET_OPTIONS, Inversion: METHOD_OPTIONS, Sampling: SAMPLING_OPTIONS, Trajectory: TRAJECTORY_OPTIONS,
+    Targets: TARGET_OPTIONS,
+    Inversion: METHOD_OPTIONS,
+    Sampling: SAMPLING_OPTIONS,
+    Trajectory: TRAJECTORY_OPTIONS,
     Machine: MACHINE_OPTIONS,
     Cluster: CLUSTER_OPTIONS,
   },
@@ -282,12 +286,16 @@ export const OPTION_GROUPS = {
 };
 
 /** A state takes what it leaves out from the top of the job, so it has no defaults of its own. */
-export const stateSchema = z.object({ ...STATE_OPTIONS, ...TARGET_OPTIONS, ...TRAJECTORY_OPTIONS }).partial();
+export const stateSchema = z
+  .object({ ...STATE_OPTIONS, ...TARGET_OPTIONS, ...TRAJECTORY_OPTIONS })
+  .partial();
 export const machineSchema = z.object(MACHINE_OPTIONS);
 const runSchema = machineSchema.extend({ ...SAMPLING_OPTIONS, ...CLUSTER_OPTIONS });
 export const simulateSchema = runSchema.extend(FLUID_OPTIONS);
 export const invertSchema = runSchema.extend({
-  ...TARGET_OPTIONS, ...TRAJECTORY_OPTIONS, ...METHOD_OPTIONS,
+  ...TARGET_OPTIONS,
+  ...TRAJECTORY_OPTIONS,
+  ...METHOD_OPTIONS,
   states: option(
     {
       schema: z.array(stateSchema).min(1).max(LIMITS.states),

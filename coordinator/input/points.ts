@@ -20,7 +20,8 @@ export interface Source {
 }
 
 const isInfinite = (row: Row, column: number): boolean =>
-  row.values[column] === Infinity || /^\+?(?:inf|infinity|∞|1[.,]#inf0*)$/i.test(wordAt(row, column));
+  row.values[column] === Infinity ||
+  /^\+?(?:inf|infinity|∞|1[.,]#inf0*)$/i.test(wordAt(row, column));
 
 /** The chosen cells of each row. Only a potential may be infinite. */
 export function pointsOf(
@@ -108,7 +109,11 @@ function withoutFilling(sorted: Point[], { quantity, notes }: Source): Point[] {
   }
   const [first, second] = points;
   // From coordinates, S(0) is N; other programs leave a 0 there.
-  if (quantity === "S" && first?.x === 0 && (first.y === 0 || first.y > 10 * Math.max(1, second?.y))) {
+  if (
+    quantity === "S" &&
+    first?.x === 0 &&
+    (first.y === 0 || first.y > 10 * Math.max(1, second?.y))
+  ) {
     notes.push("the row at q = 0 left out");
     points = points.slice(1);
   }

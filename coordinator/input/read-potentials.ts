@@ -46,13 +46,25 @@ function withFiniteWall(table: Curve): Curve {
 
 /** The potential of each pair that has one. */
 export async function readPotentials(
-  given: { flag: string; entries: readonly Keyed<string | TableArrays>[]; columns?: Keyed<string[]>[] },
+  given: {
+    flag: string;
+    entries: readonly Keyed<string | TableArrays>[];
+    columns?: Keyed<string[]>[];
+  },
   species: readonly string[],
   log: ReadingLog,
 ): Promise<(Potential | undefined)[]> {
   const { flag, entries, columns = [] } = given;
-  const sources = byPair(entries.map((entry) => splitPairKey(entry)), species, flag);
-  const own = byPair(columns.filter(({ key }) => key), species, "--potential-columns");
+  const sources = byPair(
+    entries.map((entry) => splitPairKey(entry)),
+    species,
+    flag,
+  );
+  const own = byPair(
+    columns.filter(({ key }) => key),
+    species,
+    "--potential-columns",
+  );
   const potentials: (Potential | undefined)[] = [];
   for (const [pair, source] of sources.entries()) {
     const named = typeof source === "string" ? parseNamed(source) : undefined;
@@ -62,7 +74,10 @@ export async function readPotentials(
     }
     const what = species.length > 1 ? `u of ${pairNamesOf(species)[pair]}` : "u";
     const chosen = own[pair] ?? columns.find(({ key }) => !key)?.value;
-    const table = await readTable(source, `the arrays of ${what}`, { quantity: "u", columns: chosen });
+    const table = await readTable(source, `the arrays of ${what}`, {
+      quantity: "u",
+      columns: chosen,
+    });
     table.curves[0].curve = withFiniteWall(table.curves[0].curve);
     log.add(what, table);
     potentials.push({ form: { $case: "table", value: table.curves[0].curve } });

@@ -1,4 +1,9 @@
-import { type Curve, Normalization, type StatePoint, Target } from "../../shared/generated/iozi/v1/job.js";
+import {
+  type Curve,
+  Normalization,
+  type StatePoint,
+  Target,
+} from "../../shared/generated/iozi/v1/job.js";
 import { pairsOf } from "../../shared/pairs.js";
 import { impliedDensity } from "./coordination.js";
 import type { Facts } from "./facts.js";
@@ -12,7 +17,10 @@ import { sum } from "./statistics.js";
 import type { Table, TableCurve } from "./table.js";
 
 const SKIPPED = /^(?:[-_]|skip)$/i;
-const NORMALIZATIONS = { "n-squared": Normalization.N_SQUARED, "n-minus-one": Normalization.N_MINUS_ONE };
+const NORMALIZATIONS = {
+  "n-squared": Normalization.N_SQUARED,
+  "n-minus-one": Normalization.N_MINUS_ONE,
+};
 
 /** One curve, and the table that it stands in. */
 interface Found extends TableCurve {
@@ -39,8 +47,13 @@ async function readCurves(
   where: string,
 ): Promise<(Found | undefined)[]> {
   const flag = `--${quantity.toLowerCase()}`;
-  const [entries = [], columns = []] = quantity === "g" ? [settings.g, settings.gColumns] : [settings.s, settings.sColumns];
-  const own = byPair(columns.filter(({ key }) => key), species, `${flag}-columns`);
+  const [entries = [], columns = []] =
+    quantity === "g" ? [settings.g, settings.gColumns] : [settings.s, settings.sColumns];
+  const own = byPair(
+    columns.filter(({ key }) => key),
+    species,
+    `${flag}-columns`,
+  );
   const found: Keyed<Found>[] = [];
   for (const { key, value } of entries.map((entry) => splitPairKey(entry))) {
     const keys = key === undefined && settings.pairs ? settings.pairs : [key];
@@ -51,13 +64,27 @@ async function readCurves(
       );
     }
     const wanted = keys.filter((name) => !SKIPPED.test(name ?? ""));
-    const named = byPair(wanted.map((name) => ({ key: name, value: true })), species, key ? flag : "--pairs");
-    const chosen = (keys.length === 1 ? own[named.indexOf(true)] : undefined) ?? columns.find((entry) => !entry.key)?.value;
+    const named = byPair(
+      wanted.map((name) => ({ key: name, value: true })),
+      species,
+      key ? flag : "--pairs",
+    );
+    const chosen =
+      (keys.length === 1 ? own[named.indexOf(true)] : undefined) ??
+      columns.find((entry) => !entry.key)?.value;
     const what = `${quantity}${species.length > 1 ? ` of ${wanted.join(", ")}` : ""}${where}`;
-    const request = { quantity, columns: chosen, averaging: settings.averaging, curves: keys === settings.pairs ? keys.length : undefined };
+    const request = {
+      quantity,
+      columns: chosen,
+      averaging: settings.averaging,
+      curves: keys === settings.pairs ? keys.length : undefined,
+    };
     const table = await readTable(value, `the arrays of ${what}`, request);
     if (table.curves.length < keys.length) {
-      throw refusal(`--pairs names ${keys.length} pairs for one set of arrays`, "Give arrays for each pair under its name.");
+      throw refusal(
+        `--pairs names ${keys.length} pairs for one set of arrays`,
+        "Give arrays for each pair under its name.",
+      );
     }
     log.add(what, table);
     keys.forEach((name, i) => {
@@ -78,11 +105,21 @@ function fromFaberZiman(s: Curve, like: boolean, weight: number): void {
 /** LAMMPS counts the second type around the first, and a target counts b around a. */
 function orientCoordination(target: Target, centres: number, neighbours: number): void {
   const implied = impliedDensity(target, 3) ?? impliedDensity(target, 2);
-  if (implied === undefined || Math.abs(Math.log(implied / centres)) >= Math.abs(Math.log(implied / neighbours))) return;
+  if (
+    implied === undefined ||
+    Math.abs(Math.log(implied / centres)) >= Math.abs(Math.log(implied / neighbours))
+  )
+    return;
   target.coordination = target.coordination.map((count) => (count * neighbours) / centres);
 }
 
-function stateDensities(settings: StateSettings, facts: Facts, species: readonly string[], log: ReadingLog, where: string): number[] {
+function stateDensities(
+  settings: StateSettings,
+  facts: Facts,
+  species: readonly string[],
+  log: ReadingLog,
+  where: string,
+): number[] {
   if (settings.density === undefined) {
     if (facts.density !== undefined && species.length === 1) return [facts.density];
     const remedy = "Give --density, in particles per unit volume in the unit of length of r.";
@@ -97,15 +134,27 @@ function stateDensities(settings: StateSettings, facts: Facts, species: readonly
 }
 
 /** Reads the targets of one state point. `where` names it in messages, if there are several. */
-export async function readState(settings: StateSettings, species: readonly string[], log: ReadingLog, where: string): Promise<StateReading> {
+export async function readState(
+  settings: StateSettings,
+  species: readonly string[],
+  log: ReadingLog,
+  where: string,
+): Promise<StateReading> {
   const gs = await readCurves("g", settings, species, log, where);
   const ss = await readCurves("S", settings, species, log, where);
   const facts = gs.find((found) => found?.table.facts.dimension)?.table.facts ?? {};
   const densities = stateDensities(settings, facts, species, log, where);
   const targets = pairsOf(species.length).map(({ a, b }, pair) => {
     const [g, s] = [gs[pair], ss[pair]];
-    const normalization = settings.normalization ? NORMALIZATIONS[settings.normalization] : g?.table.normalization;
-    const target = { ...Target.create({ normalization }), g: g?.curve, s: s?.curve, coordination: g?.coordination ?? [] };
+    const normalization = settings.normalization
+      ? NORMALIZATIONS[settings.normalization]
+      : g?.table.normalization;
+    const target = {
+      ...Target.create({ normalization }),
+      g: g?.curve,
+      s: s?.curve,
+      coordination: g?.coordination ?? [],
+    };
     if (target.s && settings.sConvention === "faber-ziman" && species.length > 1) {
       fromFaberZiman(target.s, a === b, Math.sqrt(densities[a] * densities[b]) / sum(densities));
     }

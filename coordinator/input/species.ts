@@ -20,7 +20,10 @@ export function checkSpecies(species: readonly string[]): void {
       throw refusal(`${quoted(name)} cannot be the name of a species`, remedy);
     }
     if (indexOfSpecies(species, name) !== i) {
-      throw refusal(`the species ${name} is given twice`, "Give each one density, and a name that differs by more than case.");
+      throw refusal(
+        `the species ${name} is given twice`,
+        "Give each one density, and a name that differs by more than case.",
+      );
     }
   });
 }
@@ -30,7 +33,10 @@ function indexOfSpecies(species: readonly string[], name: string): number {
 }
 
 /** Takes `PAIR=` off a path, unless the whole is the name of a file, as rdf-T=1.dat may be. */
-export function splitPairKey<T>(entry: Keyed<T | string>, exists: (path: string) => boolean = existsSync): Keyed<T | string> {
+export function splitPairKey<T>(
+  entry: Keyed<T | string>,
+  exists: (path: string) => boolean = existsSync,
+): Keyed<T | string> {
   if (entry.key !== undefined || typeof entry.value !== "string") return entry;
   const parts = PAIR_KEY.exec(entry.value);
   return parts && !exists(entry.value) ? { key: parts[1], value: parts[2] } : entry;
@@ -39,11 +45,23 @@ export function splitPairKey<T>(entry: Keyed<T | string>, exists: (path: string)
 /** The densities name the species. With one bare density, `pairs` may name the only one. */
 export function speciesOf(densities: readonly Keyed<number>[], pairs: readonly string[]): string[] {
   const named = densities.flatMap(({ key }) => key ?? []);
-  const inPairs = [...new Set(pairs.flatMap((pair) => pair.split(/\p{Pd}/u)).map((name) => name.trim()).filter(Boolean))];
+  const inPairs = [
+    ...new Set(
+      pairs
+        .flatMap((pair) => pair.split(/\p{Pd}/u))
+        .map((name) => name.trim())
+        .filter(Boolean),
+    ),
+  ];
   const mixture = densities.length > 1 || (inPairs.length > 1 && named.length === 0);
   if (mixture && named.length < densities.length) {
-    const example = (inPairs.length > 1 ? inPairs : ["A", "B"]).slice(0, LIMITS.species).map((name) => `--density ${name}=N`);
-    throw refusal("a mixture needs a density for each species, by name", `Give ${example.join(" ")}.`);
+    const example = (inPairs.length > 1 ? inPairs : ["A", "B"])
+      .slice(0, LIMITS.species)
+      .map((name) => `--density ${name}=N`);
+    throw refusal(
+      "a mixture needs a density for each species, by name",
+      `Give ${example.join(" ")}.`,
+    );
   }
   const species = named.length > 0 ? named : [inPairs[0] ?? LONE_SPECIES];
   checkSpecies(species);
@@ -51,11 +69,19 @@ export function speciesOf(densities: readonly Keyed<number>[], pairs: readonly s
 }
 
 /** One density for each of `species`, in their order. */
-export function densitiesOf(given: readonly Keyed<number>[], species: readonly string[], where = ""): number[] {
-  if (species.length === 1 && given.length === 1 && given[0].key === undefined) return [given[0].value];
+export function densitiesOf(
+  given: readonly Keyed<number>[],
+  species: readonly string[],
+  where = "",
+): number[] {
+  if (species.length === 1 && given.length === 1 && given[0].key === undefined)
+    return [given[0].value];
   const indices = given.map(({ key }) => indexOfSpecies(species, key ?? ""));
   if (given.length !== species.length || species.some((_, a) => !indices.includes(a))) {
-    throw refusal(`the densities${where} are not those of ${species.join(", ")}`, "Give every state one density for each species.");
+    throw refusal(
+      `the densities${where} are not those of ${species.join(", ")}`,
+      "Give every state one density for each species.",
+    );
   }
   return species.map((_, a) => given[indices.indexOf(a)].value);
 }
@@ -65,14 +91,22 @@ export function pairNamesOf(species: readonly string[]): string[] {
 }
 
 /** The index of a pair such as A-B, which B-A names too. */
-export function findPair(name: string | undefined, species: readonly string[], flag: string): number {
+export function findPair(
+  name: string | undefined,
+  species: readonly string[],
+  flag: string,
+): number {
   const all = pairNamesOf(species).join(", ");
   if (name === undefined) {
     if (species.length === 1) return 0;
-    throw refusal(`${flag} does not say which pair it is for`, `Write ${flag} PAIR=... for each of ${all}.`);
+    throw refusal(
+      `${flag} does not say which pair it is for`,
+      `Write ${flag} PAIR=... for each of ${all}.`,
+    );
   }
   const names = name.split(/\p{Pd}/u);
-  if (names.length !== 2) throw refusal(`${quoted(name)} in ${flag} is not a pair`, `The pairs are ${all}.`);
+  if (names.length !== 2)
+    throw refusal(`${quoted(name)} in ${flag} is not a pair`, `The pairs are ${all}.`);
   const [a, b] = names.map((one) => {
     const index = indexOfSpecies(species, one);
     if (index >= 0) return index;
@@ -85,13 +119,20 @@ export function findPair(name: string | undefined, species: readonly string[], f
 }
 
 /** One place for each pair, filled at most once. */
-export function byPair<T>(entries: readonly Keyed<T>[], species: readonly string[], flag: string): (T | undefined)[] {
+export function byPair<T>(
+  entries: readonly Keyed<T>[],
+  species: readonly string[],
+  flag: string,
+): (T | undefined)[] {
   const names = pairNamesOf(species);
   const values: (T | undefined)[] = names.map(() => undefined);
   for (const { key, value } of entries) {
     const pair = findPair(key, species, flag);
     if (values[pair] !== undefined) {
-      throw refusal(`the pair ${names[pair]} is given twice in ${flag}`, "Give each pair once; B-A is the same pair as A-B.");
+      throw refusal(
+        `the pair ${names[pair]} is given twice in ${flag}`,
+        "Give each pair once; B-A is the same pair as A-B.",
+      );
     }
     values[pair] = value;
   }

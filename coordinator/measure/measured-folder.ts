@@ -1,5 +1,5 @@
 // The folder that a measurement leaves: g, S and result.json.
-import { mkdir, readdir } from "node:fs/promises";
+import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { IoziError, messageOf } from "../../shared/errors.js";
 import { pairName, pairsOf } from "../../shared/pairs.js";
@@ -7,6 +7,7 @@ import { tableText } from "../../shared/table-text.js";
 import type { ResultDiagnostic } from "../results/result.js";
 import { writeAtomic } from "../store/atomic-write.js";
 import type { Curves } from "./block-errors.js";
+import { makeFolder } from "../store/make-folder.js";
 
 /** The content of a measurement's `result.json`. */
 export interface MeasureResult {
@@ -35,7 +36,7 @@ export async function claimFolder(out: string, { create }: { create: boolean }):
   const refusal = (problem: string): IoziError =>
     new IoziError("input", problem, { file: out, remedy: "Give a new or empty folder to --out." });
   try {
-    if (create) await mkdir(out, { recursive: true });
+    if (create) await makeFolder(out);
     if ((await readdir(out)).length === 0) return;
   } catch (error) {
     if (!create && (error as NodeJS.ErrnoException).code === "ENOENT") return;

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { mkdir, rm } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { IoziError } from "../../shared/errors.js";
 import { Job } from "../../shared/generated/iozi/v1/job.js";
@@ -24,6 +24,7 @@ import {
 } from "./layout.js";
 import { readMessage, sealed } from "./message-file.js";
 import { storageError } from "./storage-error.js";
+import { makeFolder } from "./make-folder.js";
 
 /** What a run writes beside its store. Letter case does not count on every file system. */
 const RESULT_FILE = /^((potential|g|S)(\..+)?\.(dat|svg)|result\.json|report\.html)$/i;
@@ -88,7 +89,7 @@ export class RunFolder {
   /** Never overwrites a run, or the results of one. */
   static async create(dir: string, job: Job): Promise<RunFolder> {
     await checkVacant(dir);
-    await mkdir(storeOf(dir), { recursive: true }).catch((cause: unknown) => {
+    await makeFolder(storeOf(dir)).catch((cause: unknown) => {
       throw storageError(dir, cause);
     });
     return RunFolder.locked(dir, async () => {

@@ -1,4 +1,4 @@
-import { mkdir, realpath, stat } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { IoziError } from "../../../shared/errors.js";
 import { writeAtomic } from "../../store/atomic-write.js";
@@ -7,6 +7,7 @@ import { readRun } from "../../store/run-folder.js";
 import { storageError } from "../../store/storage-error.js";
 import { tableFiles } from "../tables.js";
 import { checkExportOptions, engineTables, type ExportOptions } from "./engine-tables.js";
+import { makeFolder } from "../../store/make-folder.js";
 
 export type { ExportOptions };
 
@@ -58,7 +59,7 @@ export async function exportPotential(dir: string, options: ExportOptions): Prom
     "report.html",
   ];
   const paths = await Promise.all(files.map(({ name }) => destination(name, dir, results)));
-  await mkdir(dirname(options.out), { recursive: true }).catch((cause: unknown) => {
+  await makeFolder(dirname(options.out)).catch((cause: unknown) => {
     throw storageError(options.out, cause);
   });
   await Promise.all(files.map(({ text }, i) => writeAtomic(paths[i], text)));
