@@ -5,6 +5,11 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { connect } from "nats";
+import { RunClient } from "../../dist/cli/cluster/run-client.js";
+import { runRemotely } from "../../dist/cli/remote-run.js";
+import { readRun } from "../../dist/coordinator/store/run-folder.js";
+import { parseAddress } from "../../dist/shared/address.js";
 import { searchPath } from "../../scripts/system-needs.js";
 import { eventually, iozi, MAIN, Process, ROOT } from "./process.js";
 
@@ -32,19 +37,19 @@ export function resultsIn(dir) {
 
 const localRuns = new Map();
 
-/** The results of a job that is run on this machine, once. */
-export function localResults(job) {
+/** Runs a command on this machine, once. Gives its `job` as stored, and its `results`. */
+export function localRun(words) {
   const run = async () => {
     const dir = mkdtempSync(join(tmpdir(), "iozi-local-"));
     try {
-      await iozi([...job, "--backend", "cpu", "--out", dir]).succeeds();
-      return resultsIn(dir);
+      await iozi([...words, "--backend", "cpu", "--out", dir]).succeeds();
+      return { job: (await readRun(dir)).job, results: resultsIn(dir) };
     } finally {
       rmSync(dir, { recursive: true });
     }
   };
-  if (!localRuns.has(job.join())) localRuns.set(job.join(), run());
-  return localRuns.get(job.join());
+  if (!localRuns.has(words.join())) localRuns.set(words.join(), run());
+  return localRuns.get(words.join());
 }
 
 /** Below the range that the kernel hands out, so that it stays free while its server restarts. */
@@ -64,6 +69,7 @@ export class Cluster {
   processes = [];
   workers = [];
   serial = 0;
+  closing = new AbortController();
 
   /** Each of `nats`, `coordinator`, `worker` and `client` is a list of further flags for that role. */
   constructor(flags = {}) {
@@ -102,7 +108,7 @@ export class Cluster {
     return this.coordinator.says("listening");
   }
 
-  /** For `quirks`, see worker-quirks.js. */
+  /** For `quirks`, and `becomes(quirks)` later on, see worker-quirks.js. */
   addWorker({ name = `w${this.workers.length + 1}`, quirks, flags = [], env } = {}) {
     const words = [
       ...(quirks ? ["--import", join(import.meta.dirname, "worker-quirks.js")] : []),
@@ -119,6 +125,8 @@ export class Cluster {
       ],
     ];
     const worker = new Process(process.execPath, words, { ...env, QUIRKS: JSON.stringify(quirks) });
+    worker.name = name;
+    worker.becomes = (more) => worker.child.stdin.write(`${JSON.stringify(more)}\n`);
     this.workers.push(this.own(worker));
     return worker;
   }
@@ -148,6 +156,45 @@ export class Cluster {
     return Object.assign(client, { out, results });
   }
 
+  /** The same in this process, which is quicker. It tells its `iteration`, `notes` and `done`. */
+  run(job, options = {}) {
+    const run = { out: this.path(), iteration: 0, notes: [], done: false };
+    const onProgress = ({ kind, iteration, message }) => {
+      if (kind === "sampling") run.iteration = iteration;
+      if (kind === "note") run.notes.push(message);
+    };
+    const settings = { ...this.connection(), out: run.out, onProgress, ...options };
+    const ended = runRemotely(job, settings).finally(() => (run.done = true));
+    ended.catch(() => {});
+    run.results = async () => {
+      await eventually("the run's end", () => run.done);
+      await ended;
+      return resultsIn(run.out);
+    };
+    return run;
+  }
+
+  connection() {
+    return { coordinator: parseAddress(this.address), signal: this.closing.signal };
+  }
+
+  /** Calls the coordinator with a `RunClient`. */
+  ask(work, options) {
+    return RunClient.using({ ...this.connection(), ...options }, work);
+  }
+
+  /** Calls NATS with a JetStream manager and the name of the coordinator's stream. */
+  async withStream(work) {
+    const { stream } = await this.coordinator.says("made the stream");
+    const connection = await connect({ servers: this.natsUrl });
+    return work(await connection.jetstreamManager(), stream).finally(() => connection.close());
+  }
+
+  /** The state of the workers' consumer. */
+  queue() {
+    return this.withStream((manager, stream) => manager.consumers.info(stream, "workers"));
+  }
+
   /** What `iozi runs` or `iozi workers` lists. */
   async list(command) {
     return JSON.parse((await this.client([command, "--json"]).succeeds()).stdout);
@@ -164,7 +211,8 @@ export class Cluster {
   }
 
   async close() {
+    this.closing.abort();
     await Promise.all(this.processes.map((process) => process.kill()));
-    rmSync(this.dir, { recursive: true, force: true });
+    rmSync(this.dir, { recursive: true, force: true, maxRetries: 3 });
   }
 }

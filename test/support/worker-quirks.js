@@ -1,11 +1,17 @@
-// Loaded with --import into a real `iozi worker`, to make it misbehave as QUIRKS says.
+// Loaded with --import into a real `iozi worker`, to make it misbehave as QUIRKS says, and as each
+// line on its stdin adds.
+import { createInterface } from "node:readline";
 import { WorkerServiceClient } from "../../dist/shared/generated/iozi/v1/worker_service.js";
+import { Lane } from "../../dist/worker/cpu/lane.js";
 
 const quirks = JSON.parse(process.env.QUIRKS);
+createInterface(process.stdin).on("line", (line) => Object.assign(quirks, JSON.parse(line)));
+process.stdin.unref();
+
 const client = WorkerServiceClient.prototype;
 const { submitTally, attend } = client;
+let sent = 0;
 const spoilt = new WeakSet();
-let tallies = 0;
 
 /** Moves pairs from one bin to the next, so that the tally still passes its check. */
 function falsify({ blocks: [{ sums }] }) {
@@ -21,17 +27,17 @@ client.submitTally = function (request, done) {
   const { tally } = request;
   if (!spoilt.has(tally)) {
     spoilt.add(tally);
-    tallies++;
-    if (quirks.liesFrom <= tallies) falsify(tally);
+    if (quirks.lies) falsify(tally);
     if (quirks.garbles) tally.blocks[0].sums[9 * 12]++;
   }
-  if (quirks.crashes) process.kill(process.pid, "SIGKILL");
   let call;
   const send = () => {
-    if (quirks.repeats) submitTally.call(this, request, () => {});
+    if (sent >= (quirks.stallsAfter ?? Infinity)) return void (timer = setTimeout(send, 50));
+    sent++;
+    if (quirks.repeats) submitTally.call(this, request, (error) => error || console.log("repeated"));
     call = submitTally.call(this, request, done);
   };
-  const timer = setTimeout(send, quirks.delay ?? 0);
+  let timer = setTimeout(send, quirks.delay ?? 0);
   const cancel = () => (call ? call.cancel() : (clearTimeout(timer), done(new Error("cancelled"))));
   return { cancel };
 };
@@ -46,7 +52,8 @@ if (quirks.engineVersion) {
   };
 }
 
-if (quirks.fails) {
-  const { Lane } = await import("../../dist/worker/cpu/lane.js");
-  Lane.prototype.run = (ensemble, slice, reply) => setImmediate(reply, { failure: quirks.fails });
-}
+const { run } = Lane.prototype;
+Lane.prototype.run = function (ensemble, slice, reply) {
+  if (quirks.fails) setImmediate(reply, { failure: quirks.fails });
+  else run.call(this, ensemble, slice, reply);
+};
