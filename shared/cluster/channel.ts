@@ -1,4 +1,6 @@
 // The dialling side of gRPC, for workers and clients.
+import { isIP } from "node:net";
+import { checkServerIdentity } from "node:tls";
 import {
   type ChannelCredentials,
   type ClientOptions,
@@ -42,11 +44,16 @@ const bearing =
 type ClientClass<C> = new (target: string, creds: ChannelCredentials, options: ClientOptions) => C;
 
 export function dial<C>(Client: ClientClass<C>, { address, tls, token }: Endpoint): C {
+  // TLS may not announce an IP address as the server's name, yet the certificate must hold it.
+  const announced = tls && isIP(address.host) ? "coordinator" : undefined;
   const security = tls
-    ? credentials.createSsl(tls.ca, tls.key, tls.cert)
+    ? credentials.createSsl(tls.ca, tls.key, tls.cert, {
+        checkServerIdentity: (_, certificate) => checkServerIdentity(address.host, certificate),
+      })
     : credentials.createInsecure();
   return new Client(`dns:${addressText(address)}`, security, {
     ...KEEPALIVE,
+    ...(announced && { "grpc.ssl_target_name_override": announced }),
     interceptors: [...clientTracing(), ...(token === undefined ? [] : [bearing(token)])],
     "grpc.initial_reconnect_backoff_ms": 100,
     "grpc.max_reconnect_backoff_ms": LONGEST_PAUSE_MS,
@@ -142,7 +149,10 @@ export function callError(error: unknown, { address, tls }: Endpoint): unknown {
     const hint = tls
       ? "that it serves TLS, that --tls-ca signed its certificate, and whether it wants --tls-cert"
       : "and give --tls or --tls-ca if it serves TLS";
-    const why = details.replace(/^No connection established\. Last error: | Resolution note:.*/g, "");
+    const why = details.replace(
+      /^No connection established\. Last error: | Resolution note:.*/g,
+      "",
+    );
     return new IoziError("cluster", `cannot reach ${where}: ${why.trim()}`, {
       remedy: `Check that it runs there, ${hint}.`,
       cause: error,

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { Client, status } from "@grpc/grpc-js";
 import ava from "ava";
 import { service as health } from "grpc-health-check";
+import { parseAddress } from "../../dist/shared/address.js";
 import { answerTo, dial } from "../../dist/shared/cluster/channel.js";
 import { CLUSTER_LIMITS } from "../../dist/shared/cluster/limits.js";
 import { SubmitRunRequest } from "../../dist/shared/generated/iozi/v1/run_service.js";
@@ -20,17 +21,25 @@ const cluster = new Cluster();
 const secrets = cluster.path();
 const file = (name) => join(secrets, name);
 const text = (name) => readFileSync(file(name), "utf8");
-const certificate = (prefix, name) => [`${prefix}cert`, file(`${name}.crt`), `${prefix}key`, file(`${name}.key`)];
+const certificate = (prefix, name) => [
+  `${prefix}cert`,
+  file(`${name}.crt`),
+  `${prefix}key`,
+  file(`${name}.key`),
+];
 
 function makeClientCertificate() {
-  const openssl = (words) => execFileSync("openssl", words.split(" "), { cwd: secrets, stdio: "pipe" });
+  const openssl = (words) =>
+    execFileSync("openssl", words.split(" "), { cwd: secrets, stdio: "pipe" });
   openssl("ecparam -name prime256v1 -genkey -noout -out user.key");
   openssl("req -new -key user.key -subj /CN=user -out user.csr");
   openssl("x509 -req -in user.csr -CA ca.crt -CAkey ca.key -set_serial 1 -out user.crt");
 }
 
 function rawClient({ token = text("client.token"), ...rest } = {}) {
-  const [ca, cert, key] = ["ca.crt", "user.crt", "user.key"].map((name) => readFileSync(file(name)));
+  const [ca, cert, key] = ["ca.crt", "user.crt", "user.key"].map((name) =>
+    readFileSync(file(name)),
+  );
   const { coordinator: address } = cluster.connection();
   return dial(Client, { address, tls: { ca, cert, key }, token: token ?? undefined, ...rest });
 }
@@ -83,6 +92,19 @@ test("plain text, a missing client certificate and a wrong NATS token are refuse
   t.regex((await cluster.addWorker({ flags }).ended).stderr, /cannot use NATS .*Authorization/);
   t.is((await plain.ended).code, 1);
   t.regex(plain.stderr, /cannot reach the coordinator[^]*--tls-ca/);
+});
+
+test("a certificate for another address is not trusted", async (t) => {
+  const words = [
+    ...cluster.coordinatorWords(),
+    "--listen",
+    "127.0.0.2:0",
+    "--data",
+    cluster.path(),
+  ];
+  const { address } = await cluster.own(iozi(words)).says("listening");
+  const { details } = await call(health.Check.path, [], { address: parseAddress(address) });
+  t.regex(details, /127.0.0.2 is not in the cert's list/);
 });
 
 test("oversized and malformed messages are refused", async (t) => {

@@ -1,4 +1,15 @@
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -15,7 +26,8 @@ import { eventually, iozi } from "../support/process.js";
 const scratch = mkdtempSync(join(tmpdir(), "iozi-store-"));
 let serial = 0;
 const newPath = () => join(scratch, `run-${++serial}`);
-const claimsIn = (dir) => readdirSync(join(dir, "store")).filter((name) => name.startsWith("lock."));
+const claimsIn = (dir) =>
+  readdirSync(join(dir, "store")).filter((name) => name.startsWith("lock."));
 const { job, results } = await localRun(tinyJob());
 const engine = await createCpuEngine({ threads: 1 });
 
@@ -40,12 +52,17 @@ async function interrupted() {
       const [ensemble] = request.ensembles;
       if (ensemble.iteration < 3) return localSampler(engine).sample(request);
       const slice = { state: 0, first: 0, count: 5 };
-      await request.accept((await engine.run(ensemble, slice)).tally, SliceTiming.create({ slice }));
+      await request.accept(
+        (await engine.run(ensemble, slice)).tally,
+        SliceTiming.create({ slice }),
+      );
       stop.abort();
       request.signal.throwIfAborted();
     },
   };
-  const error = await execute(RunFolder.create(dir, job), sampler, stop).catch((thrown) => thrown);
+  const error = await execute(RunFolder.create(dir, job), sampler, { signal: stop.signal }).catch(
+    (thrown) => thrown,
+  );
   if (error.code !== "interrupted") throw error;
   return dir;
 }
@@ -65,7 +82,8 @@ async function claimed(edit) {
 
 test("kill -9 at many moments, each followed by resume, leaves the same bytes", async (t) => {
   const [words, dir] = [tinyJob(30), newPath()];
-  const stored = async () => (await readRun(dir).catch(() => undefined))?.outcome?.iterations.length;
+  const stored = async () =>
+    (await readRun(dir).catch(() => undefined))?.outcome?.iterations.length;
   let run = iozi([...words, "--out", dir, "--backend", "cpu"]);
   await eventually("the job to be stored", () => readRun(dir).catch(() => false));
   for (const [k, iterations] of [0, 3, 9, 15, 22, 30].entries()) {
@@ -88,7 +106,10 @@ test("an interrupted iteration goes on from its checkpoint", async (t) => {
   t.deepEqual(asked[0], [{ state: 0, first: 5, count: 11 }]);
   t.deepEqual(resultsIn(dir), results);
   const timings = await readTimings(dir);
-  t.deepEqual(timings.map(({ iteration }) => iteration), [1, 2, 3, 4, 5, 6]);
+  t.deepEqual(
+    timings.map(({ iteration }) => iteration),
+    [1, 2, 3, 4, 5, 6],
+  );
   t.true(timings.every(({ sample, update, store }) => sample > 0 && update > 0 && store > 0));
 });
 
@@ -129,7 +150,10 @@ test("a folder of a newer format is refused and left as it is", async (t) => {
 test("neither a run nor a file that a run would write is overwritten", async (t) => {
   const [dir, other] = [newPath(), newPath()];
   await (await RunFolder.create(dir, job)).close();
-  await t.throwsAsync(RunFolder.create(dir, job), { code: "input", message: /already holds a run/ });
+  await t.throwsAsync(RunFolder.create(dir, job), {
+    code: "input",
+    message: /already holds a run/,
+  });
   mkdirSync(other);
   writeFileSync(join(other, "g.dat"), "mine");
   await t.throwsAsync(RunFolder.create(other, job), { code: "input", message: /holds g.dat/ });
@@ -141,7 +165,9 @@ test("neither a run nor a file that a run would write is overwritten", async (t)
 test("a folder has one owner, and a copy of it has none", async (t) => {
   const [dir, copy] = [newPath(), newPath()];
   const folder = await RunFolder.create(dir, job);
-  await t.throwsAsync(RunFolder.open(dir), { message: new RegExp(`in use by process ${process.pid}`) });
+  await t.throwsAsync(RunFolder.open(dir), {
+    message: new RegExp(`in use by process ${process.pid}`),
+  });
   cpSync(dir, copy, { recursive: true });
   await (await RunFolder.open(copy)).close();
   await folder.close();

@@ -7,6 +7,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 export const ROOT = join(import.meta.dirname, "..", "..");
 export const MAIN = join(ROOT, "dist", "cli", "main.js");
 
+const POLL_MS = 25;
+
 const living = new Set();
 process.on("exit", () => living.forEach((child) => child.kill("SIGKILL")));
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
@@ -16,9 +18,9 @@ const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(IOZI|OTEL)_/.test(name)),
 );
 
-/** Polls until `look` gives something. The wait is generous, for a loaded machine. */
+/** Polls until `look` gives something. It counts polls, not time, so a loaded machine gets longer. */
 export async function eventually(what, look, seconds = 120) {
-  for (const end = Date.now() + 1000 * seconds; Date.now() < end; await sleep(20)) {
+  for (let polls = 0; polls < (1000 * seconds) / POLL_MS; polls++, await sleep(POLL_MS)) {
     const found = await look();
     if (found) return found;
   }
@@ -52,7 +54,8 @@ export class Process {
   /** Waits for the `times`-th log line with this message, or for a pattern on stderr. */
   says(what, times = 1) {
     return eventually(what, () => {
-      const found = typeof what === "string" ? this.logged(what)[times - 1] : what.exec(this.stderr);
+      const found =
+        typeof what === "string" ? this.logged(what)[times - 1] : what.exec(this.stderr);
       if (found || this.running) return found;
       throw new Error(`exit ${this.code} before "${what}":\n${this.stderr.slice(-2000)}`);
     });
