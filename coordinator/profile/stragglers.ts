@@ -18,7 +18,7 @@ function lowerMedian(values: number[]): number {
   return values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
 }
 
-const endOf = (slice: SliceTiming): number => simulation(slice).to + slice.submit;
+const endOf = (slice: SliceTiming): number => simulation(slice).to;
 const paceOf = (slice: SliceTiming): number => (slice.equilibrate + slice.produce) / slice.moves;
 const lastOf = (slices: SliceTiming[]): SliceTiming =>
   slices.reduce((last, slice) => (endOf(slice) > endOf(last) ? slice : last));

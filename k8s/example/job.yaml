@@ -30,6 +30,8 @@ spec:
             - --s=/opt/iozi/examples/lj-1.5/S.dat
             - --density=0.8
             - --cutoff=2.5
+            # Rough, so that it ends in seconds.
+            - --tolerance=0.05
             - --out=/data/lj
           envFrom:
             - configMapRef: { name: telemetry }

@@ -14,6 +14,8 @@ import {
 export interface TakenSlice {
   run: string;
   iteration: number;
+  /** The ticket's number, which log lines give as `slice`. */
+  id: number;
   slice: Slice;
   worker: string;
   device: string;
@@ -23,7 +25,7 @@ export interface TakenSlice {
   queueWait: number;
 }
 
-function sliceAttributes(facts: Omit<TakenSlice, "run" | "iteration">): Attributes {
+function sliceAttributes(facts: Omit<TakenSlice, "run" | "iteration" | "id">): Attributes {
   return {
     "iozi.state": facts.slice.state,
     "iozi.first_system": facts.slice.first,
@@ -45,6 +47,7 @@ export function inSliceSpan<T>(
   const attributes = {
     "iozi.run": taken.run,
     "iozi.iteration": taken.iteration,
+    "iozi.slice": taken.id,
     ...sliceAttributes(taken),
   };
   const afterQueue = (span: OpenSpan): Promise<T> => {

@@ -83,11 +83,11 @@ export class Cluster {
     return cluster.start();
   }
 
-  async start() {
+  async start(coordinatorEnv) {
     this.natsUrl = `nats://127.0.0.1:${await freePort()}`;
     await this.startNats();
     this.address = `127.0.0.1:${await freePort()}`;
-    await this.startCoordinator();
+    await this.startCoordinator(coordinatorEnv);
     return this;
   }
 

@@ -69,9 +69,3 @@ export async function startReceiver() {
     },
   };
 }
-
-/** This process's environment, without settings that would steer iozi or its exporters. */
-export function plainEnvironment() {
-  const entries = Object.entries(process.env);
-  return Object.fromEntries(entries.filter(([name]) => !/^(OTEL|IOZI)_/.test(name)));
-}

@@ -56,14 +56,14 @@ export class SliceRunner {
 
   take(lease: Lease): void {
     const { ticket, trace, delivery } = lease;
-    const { run, iteration, slice } = ticket;
+    const { run, iteration, id, slice } = ticket;
     if (!slice?.count) return lease.finish();
     this.held.add(lease);
     this.unfinished.add(lease);
     this.lastSystems = slice.count;
     const queueWait = Math.max(0, now() - ticket.issued);
     const [worker, device] = [this.worker.name, this.engine.device];
-    const facts = { run, iteration, slice, worker, device, delivery, queueWait };
+    const facts = { run, iteration, id, slice, worker, device, delivery, queueWait };
     void this.rounds.using(ticket.round, async (round) => {
       await inSliceSpan(trace, facts, (span) => this.answer(lease, round, span)).catch((error) =>
         this.excuse(lease, round, error),
@@ -94,7 +94,12 @@ export class SliceRunner {
     const ensemble = await inSpan("fetch", {}, () => round.ensemble(slice.state));
     const fetched = seconds();
     const moves = slice.count * movesPerSystem(ensemble);
-    const { tally, lane, equilibrate, produce } = await this.simulate(ensemble, slice, moves, round);
+    const { tally, lane, equilibrate, produce } = await this.simulate(
+      ensemble,
+      slice,
+      moves,
+      round,
+    );
     const deviceWait = Math.max(0, seconds() - fetched - equilibrate - produce);
     this.unfinished.delete(lease);
     this.onChange();

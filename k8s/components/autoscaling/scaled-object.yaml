@@ -22,7 +22,8 @@ spec:
         url: http://coordinator.iozi.svc:9464/metrics
         format: prometheus
         valueLocation: iozi_slices_outstanding
-        targetValue: "4"
+        # A slice is about half a second of one GPU or one thread.
+        targetValue: "20"
     # Between two iterations no slice is outstanding, but the run is active: no scaling to zero.
     - name: active-runs
       type: metrics-api
