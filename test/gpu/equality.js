@@ -32,6 +32,12 @@ const LARGE = [
   ["cells", "cells", { particles: [9001], dimension: 2, reach: 0.01, range: 0.03, core: 5 }],
 ];
 
+const LARGEST = [
+  "cells",
+  "cells",
+  { particles: [60_000, 5535], reach: 0.05, range: 0.06, core: 2 },
+];
+
 const heap = [bytesOf(new Uint16Array(3 * 300).fill(65535))];
 
 const EXTREMES = {
@@ -76,7 +82,7 @@ async function sliced(engine, ensemble, cuts = []) {
   return merged;
 }
 
-export function proveEquality(adapterName, { runs }) {
+export function proveEquality(adapterName, { runs, largest }) {
   const adapter = ADAPTERS[adapterName];
   const test = testNeeding(adapter.need);
   const comparing = (title, tuning, body) =>
@@ -112,7 +118,7 @@ export function proveEquality(adapterName, { runs }) {
     "large systems take their own layouts and give the CPU's tallies",
     {},
     async (t, tools) => {
-      for (const [moves, counts, settings] of LARGE) {
+      for (const [moves, counts, settings] of largest ? [...LARGE, LARGEST] : LARGE) {
         const ensemble = makeEnsemble({ ...SHORT, ...settings });
         const plan = tools.planOf(ensemble);
         t.deepEqual([plan.moves.kind, plan.counts.kind], [moves, counts]);

@@ -83,7 +83,7 @@ fn countPairs(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index)
   }
   sumToRow(SUM_ENERGY, energySum);
   sumToRow(SUM_VIRIAL, virialSum);
-  if (lane == 0 && end == batch.particles) {
-    addToRow(SUM_FRAMES, Long(1, 0));
-  }
+  // The frame counts once its last particle is done.
+  let last = min(batch.particles, LANES) - 1;
+  sumToRow(SUM_FRAMES, Long(u32(lane == last && end == batch.particles), 0));
 }

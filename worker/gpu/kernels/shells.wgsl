@@ -4,15 +4,24 @@
 var<workgroup> phase: array<u32, 1024>;
 var<workgroup> shellOfLane: array<u32, LANES>;
 
-// rho of the particles [first, end), as (cosine, sine).
+// exp(i q.r) of particle i, as (cosine, sine).
+fn wave(vector: vec2u, i: u32) -> vec2i {
+  let site = memory[positionAt(i)];
+  // Only the low 16 bits count, so whatever shares a word with a factor drops out.
+  let angle = vector.x * site.x + (vector.x >> 16) * (site.x >> 16) + vector.y * site.y;
+  let entry = i32(phase[(angle & 0xffff) >> 6]);
+  return vec2i(entry << 16, entry) >> vec2u(16);
+}
+
+// rho of the particles [first, end). Two a turn keep the largest system within llvmpipe's loop limit.
 fn amplitude(vector: vec2u, first: u32, end: u32) -> vec2i {
+  let odd = (end - first) % 2;
   var sum = vec2i();
-  for (var i = first; i < end; i++) {
-    let site = memory[positionAt(i)];
-    // Only the low 16 bits count, so whatever shares a word with a factor drops out.
-    let angle = vector.x * site.x + (vector.x >> 16) * (site.x >> 16) + vector.y * site.y;
-    let entry = i32(phase[(angle & 0xffff) >> 6]);
-    sum += vec2i(entry << 16, entry) >> vec2u(16);
+  if (odd == 1) {
+    sum = wave(vector, first);
+  }
+  for (var i = first + odd; i < end; i += 2) {
+    sum += wave(vector, i) + wave(vector, i + 1);
   }
   return (sum + (1 << (AMPLITUDE_SHIFT - 1))) >> vec2u(AMPLITUDE_SHIFT);
 }

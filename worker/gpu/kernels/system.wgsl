@@ -115,7 +115,7 @@ fn addToRow(at: u32, value: Long) {
 }
 
 // Adds the values of all lanes that hold a particle. Kernels end with this, so that a driver which
-// cuts long loops short cuts this one too, and the host finds too few moves.
+// cuts long loops short cuts this one too: the host then finds too few moves or frames.
 fn sumToRow(at: u32, value: Long) {
   partialSums[lane] = value;
   workgroupBarrier();
