@@ -34,7 +34,7 @@ export function axesOf(plan: Plan, blocks: Sums[], total: Sums): Axes {
     total.vectors[row] >= total.frames[0] / 2 && blocks.every(({ vectors }) => vectors[row] > 0);
   const rows = [...total.vectors.keys()].filter(filled);
   return {
-    r: Array.from({ length: plan.bins }, (_, i) => (i + 0.5) * plan.binWidth),
+    r: Array.from({ length: plan.shownBins }, (_, i) => (i + 0.5) * plan.binWidth),
     q: rows.map((row) => total.waveNumbers[row] / total.vectors[row]),
     rows,
   };
@@ -45,7 +45,7 @@ export function axesOf(plan: Plan, blocks: Sums[], total: Sums): Axes {
  * weights restore the transform of h (1 − D) from the edge-corrected g, by q and r. They fade over
  * the outer half of the range, since a sharp end would ripple S.
  */
-function restoringWeights({ r, q }: Axes, shells: number[], sides: number[]): number[][] {
+function restoringWeights(r: number[], q: number[], shells: number[], sides: number[]): number[][] {
   const lost = r.map((at, i) => {
     const fade = Math.sin(Math.PI * Math.max(0.5, (i + 0.5) / r.length)) ** 2;
     return shells[i] * (1 - windowDamping(at, sides)) * fade;
@@ -64,10 +64,11 @@ export function estimator(
 ): (sums: Sums) => Correlations {
   const { bins, binWidth, dimension } = plan;
   const overBins = (of: (inner: number, outer: number) => number): number[] =>
-    axes.r.map((_, i) => of(i * binWidth, (i + 1) * binWidth));
+    Array.from({ length: bins }, (_, i) => of(i * binWidth, (i + 1) * binWidth));
   const shells = overBins((low, high) => ballVolume(high, dimension) - ballVolume(low, dimension));
   const inView = sides ? overBins((low, high) => shellInView(low, high, sides)) : shells;
-  const restoring = sides && restoringWeights(axes, shells, sides);
+  const centres = overBins((low, high) => (low + high) / 2);
+  const restoring = sides && restoringWeights(centres, axes.q, shells, sides);
 
   return (sums) => {
     const { frames, volume, particles, weights, vectors } = sums;
@@ -87,7 +88,7 @@ export function estimator(
       restoring?.forEach((row, i) => {
         s[i] += (count / volume[0]) * row.reduce((sum, weight, j) => sum + weight * (g[j] - 1), 0);
       });
-      return { g, s, ideal };
+      return { g: g.slice(0, plan.shownBins), s, ideal };
     });
     return { g: each.map((p) => p.g), s: each.map((p) => p.s), ideal: each.map((p) => p.ideal) };
   };

@@ -14,11 +14,19 @@ const DEFAULTS = { binWidth: 0.01, rMax: 5, qMax: 40, largestQ: 75 };
 /** With fewer particles than this in all frames, shells of S take more vectors, to a limit. */
 const AMPLE = { particles: 200_000, richness: 8 };
 
+/**
+ * An open box's S is mended with g out to where a dense liquid's has settled, in mean spacings, or
+ * to the share of the box beyond which too few pairs are in view.
+ */
+const MENDING = { reach: 8, share: 0.85 };
+
 export interface Plan {
   dimension: number;
   species: number;
   open: boolean;
+  /** Those that are counted, and those of them that are written. */
   bins: number;
+  shownBins: number;
   binWidth: number;
   waves: Waves;
 }
@@ -55,7 +63,7 @@ function binsOf(sample: Sample, options: MeasureOptions): Pick<Plan, "bins" | "b
 export function planOf(sample: Sample, survey: Survey, options: MeasureOptions): Plan {
   const { dimension, spacing, cell } = sample;
   const open = sample.corner !== undefined;
-  const bins = binsOf(sample, options);
+  const { bins: shownBins, binWidth } = binsOf(sample, options);
   const { qMax = DEFAULTS.qMax / spacing } = options;
   if (qMax * spacing > DEFAULTS.largestQ) {
     const most = `${brief(DEFAULTS.largestQ / spacing)}, or ${DEFAULTS.largestQ} per mean spacing`;
@@ -70,7 +78,10 @@ export function planOf(sample: Sample, survey: Survey, options: MeasureOptions):
   if (qMax > 0 && waves.vectors.length === 0) {
     throw new IoziError("input", `the box has no wave vector below --q-max ${qMax}`);
   }
-  return { dimension, species: sample.labels.length, open, ...bins, waves };
+  const reach =
+    open && qMax > 0 ? Math.min(MENDING.reach * spacing, MENDING.share * sample.width) : 0;
+  const bins = Math.max(shownBins, Math.min(LIMITS.bins, Math.floor(reach / binWidth)));
+  return { dimension, species: sample.labels.length, open, bins, shownBins, binWidth, waves };
 }
 
 export function configurationOf(particles: Particles, sample: Sample): Configuration {

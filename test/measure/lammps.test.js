@@ -10,7 +10,9 @@ const test = testNeeding("lammps");
 function lammps({ dimension = 3, lattice, region, production }) {
   const cwd = newPath();
   mkdirSync(cwd);
-  const input = `dimension ${dimension}
+  // With `newton on`, LAMMPS of 2021 loses a few pairs in a triclinic box.
+  const input = `newton off
+dimension ${dimension}
 lattice ${lattice}
 region box ${region}
 create_box 2 box
