@@ -68,7 +68,7 @@ test("it equals the reference at every count of particles around the widths of i
 test("it equals the reference in a grid, for short and long steps, even and clustered", (t) => {
   const settings = fc.record({
     seed: fc.nat(),
-    particles: fc.constantFrom([701], [300, 2, 211], [333]),
+    particles: fc.constantFrom([1101], [700, 2, 411], [555]),
     dimension: fc.constantFrom(2, 3),
     core: fc.constantFrom(2, 200),
     reach: fc.constantFrom(0.01, 0.05, 0.12, 0.2),
@@ -77,7 +77,7 @@ test("it equals the reference in a grid, for short and long steps, even and clus
     step: fc.constantFrom(1, 500, 3000, 32767),
     squeeze: fc.constantFrom(0, 0, 3),
   });
-  for (const { squeeze, ...rest } of samples(settings, 40)) {
+  for (const { squeeze, ...rest } of samples(settings, 24)) {
     equalsReference(t, clustered(makeEnsemble({ ...BRIEF, ...rest }), squeeze));
   }
 });

@@ -1,9 +1,6 @@
 import { CellList } from "./cell-list.js";
 import { EventQueue } from "./event-queue.js";
 
-/** Thermal speed along an axis over the growth of the largest diameter: too quick to crystallize. */
-const THERMAL_SPEED = 8;
-
 /** The most cells along a side that are a diameter wide and hold a particle or more on average. */
 function cellsPerSide(particles: number, dimension: number, largest: number): number {
   const fits = (side: number): boolean =>
@@ -21,7 +18,8 @@ export class GrowingSpheres {
   time = 0;
   private readonly grid: CellList;
   private readonly queue: EventQueue;
-  private readonly speed: number;
+  /** The largest diameter at time 1, and so the speed at which it grows. */
+  private readonly largest: number;
   /** The next event: a collision with this particle, or for ~axis a step into the next cell. */
   private readonly partner: Int32Array;
   /** A foreseen collision is void if the partner's count has moved on. */
@@ -35,9 +33,8 @@ export class GrowingSpheres {
     private readonly velocity: Float64Array,
   ) {
     const count = radii.length;
-    const largest = 2 * radii.reduce((a, b) => Math.max(a, b));
-    this.speed = THERMAL_SPEED * largest;
-    this.grid = new CellList(cellsPerSide(count, dimension, largest), dimension, count);
+    this.largest = 2 * radii.reduce((a, b) => Math.max(a, b));
+    this.grid = new CellList(cellsPerSide(count, dimension, this.largest), dimension, count);
     this.queue = new EventQueue(count);
     this.partner = new Int32Array(count);
     this.collisions = new Int32Array(count);
@@ -51,11 +48,11 @@ export class GrowingSpheres {
     return this.origin[at] + this.time * this.velocity[at];
   }
 
-  /** Growth heats the spheres, so this takes them back to their thermal speed. */
-  cool(): void {
+  /** Growth heats the spheres, so this sets their thermal speed along an axis, in speeds of growth. */
+  cool(speed: number): void {
     const { velocity, radii } = this;
     const squares = velocity.reduce((sum, v) => sum + v * v, 0);
-    const factor = this.speed * Math.sqrt((this.dimension * radii.length) / squares);
+    const factor = speed * this.largest * Math.sqrt((this.dimension * radii.length) / squares);
     for (let at = 0; at < velocity.length; at++) this.kick(at, (factor - 1) * velocity[at]);
     for (let i = 0; i < radii.length; i++) this.predict(i);
   }
@@ -105,7 +102,7 @@ export class GrowingSpheres {
     }
     const distance = Math.sqrt(squared);
     // The floor keeps a grazing pair from colliding again through rounding.
-    const closing = Math.max(this.radii[i] + this.radii[j] - parting / distance, 1e-6 * this.speed);
+    const closing = Math.max(this.radii[i] + this.radii[j] - parting / distance, 1e-5 * this.largest);
     for (let axis = 0; axis < 3 && distance > 0; axis++) {
       const change = (closing * this.separation(i, j, axis)) / distance;
       this.kick(3 * i + axis, -change);

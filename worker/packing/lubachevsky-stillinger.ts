@@ -7,6 +7,11 @@ import { GrowingSpheres } from "./growing-spheres.js";
 
 /** Events a particle between two coolings. */
 const EVENTS_PER_ROUND = 4;
+/**
+ * Thermal speed over the speed of growth. It starts low, so the dilute stage takes few events, and
+ * rises with the rounds, so the spheres jam late. This is still too quick a growth to crystallize.
+ */
+const FASTEST = 8;
 /** A round that adds less than this share to the diameters finds the spheres jammed. */
 const JAMMED = 2e-4;
 /** Bounds the work where spheres of very different sizes creep on without jamming. */
@@ -51,7 +56,7 @@ export function packSpheres(ensemble: Ensemble, index: number): Uint16Array {
   const rounds = radii.some((radius) => radius > 0) ? MOST_ROUNDS : 0;
   for (let round = 0; round < rounds; round++) {
     const before = spheres.time;
-    spheres.cool();
+    spheres.cool(Math.min(1 + round / 2, FASTEST));
     spheres.advance(EVENTS_PER_ROUND * Math.max(radii.length, 64));
     if (spheres.time === 1 || spheres.time - before < JAMMED * before) break;
   }

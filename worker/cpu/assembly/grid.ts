@@ -29,23 +29,26 @@ function sideFor(radius: f32): i32 {
   return <i32>min(BOX / (radius + 1), dimension == 3 ? sqrt(columns) : columns);
 }
 
-/** The time of a search through a grid, in units of what one particle costs without a grid. */
-function gridCost(radius: f32): f32 {
+/**
+ * The time of a search among this many of the particles, in units of what one particle costs without
+ * a grid. The constants are fitted to timings.
+ */
+function gridCost(radius: f32, searched: i32): f32 {
   const columns = sideFor(radius);
   if (columns < 3) return f32.MAX_VALUE;
   const along: f32 = (2 * radius) / BOX;
   const across: f32 = along + 1 / <f32>columns;
   const share: f32 = along * across * (dimension == 3 ? 0.8 * across : 1);
-  return (dimension == 3 ? <f32>220 : <f32>120) + 1.4 * share * <f32>particles;
+  return (dimension == 3 ? <f32>440 : <f32>230) + 1.5 * share * <f32>searched;
 }
 
 export function searchCost(radius: f32): f32 {
-  return min(gridCost(radius), <f32>particles);
+  return min(gridCost(radius, particles), <f32>particles);
 }
 
-/** For searches of up to this radius, which without a grid would scan this many particles. */
-export function shapeGrid(radius: f32, scanned: i32): void {
-  side = gridCost(radius) < <f32>scanned ? sideFor(radius) : 1;
+/** For searches of up to this radius, each among this many of the particles. */
+export function shapeGrid(radius: f32, searched: i32): void {
+  side = gridCost(radius, searched) < <f32>searched ? sideFor(radius) : 1;
   cellsPerColumn = max(FEWEST_CELLS, particles / (PARTICLES_PER_CELL * columnCount()));
   // Eight bits wrap around, which only lets far particles pass. These span the columns searched.
   const span = 2 * (65_536 / min(side, cellsPerColumn)) + <i32>radius;

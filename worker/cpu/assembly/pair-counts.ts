@@ -32,7 +32,7 @@ const STRIDE: usize = FULL + 64;
 const SQUARES: usize = PENDING;
 const LOOKUP_CELLS: usize = SQUARES + STRIDE;
 const TERM_ADDRESSES: usize = LOOKUP_CELLS + STRIDE;
-const HISTOGRAM_ADDRESSES: usize = TERM_ADDRESSES + STRIDE;
+const COUNT_ADDRESSES: usize = TERM_ADDRESSES + STRIDE;
 
 /** i32 [pair][bin], of the last frame. */
 export let counts: usize = 0;
@@ -61,18 +61,51 @@ export function preparePairCounts(): void {
   }
 }
 
-function countPending(bytes: usize): void {
-  const shift = lookupShift;
-  const unsure = <u32>bins;
-  let sums = i64x2.splat(0);
-  for (let at: usize = 0; at < bytes; at += 4) {
-    const squared = load<u32>(at, SQUARES);
-    let bin = (load<u32>(load<u32>(at, LOOKUP_CELLS), BIN_LOOKUP) + squared) >> shift;
-    if (bin == unsure) bin = binOf(squared);
-    const count = load<u32>(at, HISTOGRAM_ADDRESSES) + (bin << 2);
-    store<u32>(count, load<u32>(count) + 1);
-    sums = i64x2.add(sums, v128.load32x2_s(load<u32>(at, TERM_ADDRESSES)));
+/** Cells with several edges are rare: only the innermost bins are that narrow in r². */
+function bisectBins(at: usize): void {
+  for (const end = at + 16; at < end; at += 4) {
+    store<u32>(at, load<u32>(at, COUNT_ADDRESSES) + 4 * binOf(load<u32>(at, SQUARES)), COUNT_ADDRESSES);
   }
+}
+
+/** Moves each address from the start of a histogram to the pair's bin. */
+function findBins(bytes: usize): void {
+  const shift = lookupShift;
+  const unsure = i32x4.splat(bins);
+  let at: usize = 0;
+  do {
+    let entries = v128.load32_zero(load<u32>(at, LOOKUP_CELLS), BIN_LOOKUP);
+    entries = v128.load32_lane(load<u32>(at, LOOKUP_CELLS + 4), entries, 1, BIN_LOOKUP);
+    entries = v128.load32_lane(load<u32>(at, LOOKUP_CELLS + 8), entries, 2, BIN_LOOKUP);
+    entries = v128.load32_lane(load<u32>(at, LOOKUP_CELLS + 12), entries, 3, BIN_LOOKUP);
+    const found = i32x4.shr_u(i32x4.add(entries, v128.load(at, SQUARES)), shift);
+    if (i32x4.bitmask(i32x4.eq(found, unsure))) bisectBins(at);
+    else v128.store(at, i32x4.add(v128.load(at, COUNT_ADDRESSES), i32x4.shl(found, 2)), COUNT_ADDRESSES);
+  } while ((at += 16) < bytes);
+}
+
+/** Counts a pair, and passes its energy and virial on. @inline */
+function countPair(count: usize, term: usize): v128 {
+  store<u32>(count, load<u32>(count) + 1);
+  return v128.load32x2_s(term);
+}
+
+function countPending(bytes: usize): void {
+  // Fills the last vector with pairs in the overflow bin, past the table.
+  v128.store(bytes, i32x4.splat(lastEdge), SQUARES);
+  v128.store(bytes, i32x4.splat((lastEdge >> lookupShift) << 2), LOOKUP_CELLS);
+  v128.store(bytes, i32x4.splat(<i32>terms + 8 * (tableCells - 1)), TERM_ADDRESSES);
+  v128.store(bytes, i32x4.splat(<i32>histograms), COUNT_ADDRESSES);
+  findBins(bytes);
+  let sums = i64x2.splat(0);
+  let at: usize = 0;
+  do {
+    const a = countPair(load<u32>(at, COUNT_ADDRESSES), load<u32>(at, TERM_ADDRESSES));
+    const b = countPair(load<u32>(at, COUNT_ADDRESSES + 4), load<u32>(at, TERM_ADDRESSES + 4));
+    const c = countPair(load<u32>(at, COUNT_ADDRESSES + 8), load<u32>(at, TERM_ADDRESSES + 8));
+    const d = countPair(load<u32>(at, COUNT_ADDRESSES + 12), load<u32>(at, TERM_ADDRESSES + 12));
+    sums = i64x2.add(sums, i64x2.add(i64x2.add(a, b), i64x2.add(c, d)));
+  } while ((at += 16) < bytes);
   energySum += i64x2.extract_lane(sums, 0);
   virialSum += i64x2.extract_lane(sums, 1);
 }
@@ -112,7 +145,7 @@ function addPending(place: u64, at: usize, to: usize, out: usize): void {
     v128.store(
       out,
       i32x4.add(firstHistogram, i32x4.mul(pair, histogramBytes)),
-      HISTOGRAM_ADDRESSES,
+      COUNT_ADDRESSES,
     );
     out += 16;
   } while ((at += 16) < to);
@@ -160,7 +193,7 @@ function foldHistograms(a: i32, b: i32): void {
 export function countPairs(): void {
   memory.fill(histograms, 0, 4 * species * species * bins);
   energySum = virialSum = 0;
-  shapeGrid(range, particles);
+  shapeGrid(range, particles / 2);
   sortIntoSlots(positions);
   visitPairs();
   for (let a = 0; a < species; a++) for (let b = a; b < species; b++) foldHistograms(a, b);
