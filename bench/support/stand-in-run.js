@@ -9,7 +9,7 @@ import { eventually, Process, ROOT } from "../../test/support/process.js";
 
 export const SYSTEMS_A_WORKER = 4096;
 /** Systems that fill a stand-in's device. */
-const CAPACITY = 256;
+export const CAPACITY = 256;
 
 function secure(cluster, secrets) {
   execFileSync(join(ROOT, "deploy/make-secrets.sh"), [secrets], { stdio: "pipe" });

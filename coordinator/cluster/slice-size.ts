@@ -14,6 +14,8 @@ const SHORTEST_SECONDS = 0.04;
 /** What the coordinator is asked to merge in a second, at most: well under what it can. */
 const TALLIES_A_SECOND = 150;
 const BYTES_A_SECOND = 40e6;
+/** At the end of an iteration it is asked for this many times that: every device waits for the last slice. */
+const FINAL_SPURT = 4;
 
 type Device = Pick<WorkerStatus, "backend" | "capacity" | "speed">;
 
@@ -45,7 +47,10 @@ export function sliceSizes(
     (speed * Math.max(1 / TALLIES_A_SECOND, tallyBytes / BYTES_A_SECOND)) / moves;
   const fillsGpu = (GPU_LOADS * gpuLoad) / GPU_TICKETS;
   const oneForEachLane = systems / Math.max(1, lanes);
-  const least = Math.min(oneForEachLane, Math.max(worthSending, sparesCoordinator, fillsGpu));
-  const usual = (slowest * USUAL_SECONDS) / moves;
+  const least = Math.min(
+    oneForEachLane,
+    Math.max(worthSending, sparesCoordinator / FINAL_SPURT, fillsGpu),
+  );
+  const usual = Math.max((slowest * USUAL_SECONDS) / moves, sparesCoordinator);
   return (uncut) => Math.ceil(Math.max(least, Math.min(usual, uncut / (2 * Math.max(1, lanes)))));
 }

@@ -12,7 +12,8 @@ const gpu = { backend: "gpu", capacity: 4096, speed: 1e9 };
 function cut(systems, devices) {
   const sizeFor = sliceSizes(ensemble, systems, devices);
   const sizes = [];
-  for (let left = systems; left > 0; left -= sizes.at(-1)) sizes.push(Math.min(left, sizeFor(left)));
+  for (let left = systems; left > 0; left -= sizes.at(-1))
+    sizes.push(Math.min(left, sizeFor(left)));
   return sizes;
 }
 
@@ -29,10 +30,14 @@ test("a GPU beside a thread fills up within the tickets that it may hold", (t) =
   t.true((size * moves) / thread.speed < 10, "seconds on the thread");
 });
 
-test("a thousand GPUs send no more than 150 tallies a second", (t) => {
-  const gpus = Array(1024).fill(gpu);
-  const seconds = (16e6 * moves) / (1024 * gpu.speed);
-  t.true(cut(16e6, gpus).length <= Math.max(1024, 150 * seconds) + 1);
+test("a thousand GPUs send 150 tallies a second, and 600 at the end of an iteration", (t) => {
+  const speed = (16e6 * moves) / 1024 / 60;
+  const sizes = cut(16e6, Array(1024).fill({ ...gpu, speed }));
+  const rate = (size) => (1024 * speed) / (size * moves);
+  t.deepEqual(
+    [sizes[0], sizes.at(-2)].map((size) => 10 * Math.round(rate(size) / 10)),
+    [150, 600],
+  );
 });
 
 test("a small iteration still reaches every thread", (t) => {
