@@ -5,7 +5,7 @@ import { appendFileSync } from "node:fs";
 import { measure } from "../dist/coordinator/measure/measure.js";
 import { boxOf, dump, gas, newPath } from "../test/support/trajectories.js";
 
-const REPEATS = 3;
+const REPEATS = 2;
 const DENSITY = 0.8;
 const MOST_TIME_RATIO = 11;
 /** The same memory, within what the moments of garbage collection change. */

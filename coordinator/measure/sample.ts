@@ -49,17 +49,20 @@ function labelsOf(survey: Survey, { types }: MeasureOptions): string[] {
 }
 
 /** A name is part of a file name, and of a pair's name, where a hyphen parts two species. */
-function namesOf(labels: string[]): string[] {
+function namesOf(labels: string[], findings: Findings): string[] {
   if (labels.length === 1) return ["A"];
   const taken = new Set<string>();
   return labels.map((label) => {
-    const plain = label
-      .replace(/[^A-Za-z0-9_]+/g, " ")
-      .trim()
-      .replaceAll(" ", "_");
-    const stem = plain.slice(0, LONGEST_NAME) || "X";
+    const words = label.normalize("NFKC").match(/[\p{L}\p{N}_]+/gu) ?? ["X"];
+    const stem = [...words.join("_")].slice(0, LONGEST_NAME).join("");
     let name = stem;
     for (let copy = 2; taken.has(name.toLowerCase()); copy++) name = `${stem}_${copy}`;
+    if (name !== stem) {
+      findings.warn(
+        "similar-types",
+        `Type ${JSON.stringify(label)} is spelt much like another, and is measured apart as ${name}. If they are one, merge them with --types.`,
+      );
+    }
     taken.add(name.toLowerCase());
     return name;
   });
@@ -134,7 +137,7 @@ export function sampleOf(
   const volume = "corner" in box ? volumeOf(box.cell) : shapes.volume.mean;
   const spacing = meanSpacing(survey.particles / volume, dimension);
   if (box.width >= spacing && spacing > 0) {
-    return { dimension, labels, names: namesOf(labels), ...box, spacing };
+    return { dimension, labels, names: namesOf(labels, findings), ...box, spacing };
   }
   throw new IoziError("input", `the box is ${brief(box.width)} across: less than a mean spacing`, {
     file,

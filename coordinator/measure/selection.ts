@@ -94,6 +94,19 @@ export class Selection {
     });
   }
 
+  /** Bonds put pairs into g that no pair potential accounts for. */
+  warnOfBonds({ molecules, types }: PlacedFrame): void {
+    if (!molecules || wantsMolecules(this.options)) return;
+    const kept = molecules.filter((id, i) => id >= 0 && this.speciesOf(types?.[i] ?? "A") !== null);
+    const distinct = new Set(kept).size;
+    // One number for all atoms is a default, not a molecule.
+    if (distinct === kept.length || distinct === 1) return;
+    this.findings.warn(
+      "bonded-pairs",
+      "Several particles belong to one molecule, and g counts their pairs too. Give --molecules, or keep one atom of each molecule with --types.",
+    );
+  }
+
   particlesOf(frame: PlacedFrame): Particles {
     const { options, findings } = this;
     const { file, box, observed } = frame;

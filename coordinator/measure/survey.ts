@@ -116,6 +116,7 @@ export async function surveyOf(
 ): Promise<Survey> {
   const survey = new Survey();
   for await (const frame of trajectory.frames()) {
+    if (survey.frames === 0) selection.warnOfBonds(frame);
     survey.add(selection.particlesOf(frame));
     onFrames(survey.frames);
     if (survey.counts.size > LIMITS.species) {

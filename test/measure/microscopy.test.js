@@ -50,6 +50,7 @@ const SAVED = {
     (i > 0 ? row.with(4, `image${8 + Number(row[4])}.tif`) : row).join(","),
   ),
   "with rows that have no position": lines(header, "7,,,1,0", "8,NaN,NaN,1,0", rows),
+  "with a line break in a quoted note": table.replace("210.5", '"a ""dim"" one,\nsee log"'),
   "without a last line end": table.trimEnd(),
 };
 

@@ -107,6 +107,11 @@ test("molecules that the box has split become beads at their centres of mass", a
     t.true(largestGap(await gOf(content, flags), expected) < 1e-5);
 });
 
+test("atoms of one molecule draw a warning, and one atom of each does not", async (t) => {
+  t.deepEqual((await measured(gro(liquid), quick)).warnings, ["bonded-pairs"]);
+  t.deepEqual((await measured(gro(liquid), { ...quick, types: "OW" })).warnings, []);
+});
+
 test("kinds of molecule are species, by name or by formula", async (t) => {
   const [frame] = water({ frames: 1, molecules: 40, side: 2 });
   const types = frame.types.map((type, i) => (i < 30 && i % 3 === 0 ? "S" : type[0]));

@@ -1,7 +1,6 @@
 // Tables of positions from a microscope: a row for each particle in each frame, and no box.
 import { IoziError } from "../../../shared/errors.js";
-import { parseNumber, spellsNoValue } from "../../input/number-spelling.js";
-import { AXES } from "../cell.js";
+import { parseNumber } from "../../input/number-spelling.js";
 import {
   CutShort,
   type Frame,
@@ -10,97 +9,14 @@ import {
   type ReadRequest,
 } from "../frame.js";
 import { CSV_FIELDS } from "../options.js";
-import { type CsvLayout, isEmptyRow, isRemark } from "./csv-layout.js";
-import { fromText, quoted, type TextFile } from "./text-file.js";
-
-/** Lines of words that may stand under the header, as TrackMate's do, or at the end. */
-const MOST_WORDY_LINES = 8;
-const ROWS_A_BATCH = 4096;
-
-interface Row {
-  frame: number | string;
-  position: number[];
-  type?: string;
-  cells: string[];
-}
+import type { CsvLayout } from "./csv-layout.js";
+import { type Losses, type Row, rowsIn } from "./csv-rows.js";
+import { quoted } from "./text-file.js";
 
 /** What a pass over the whole table finds. */
-interface Scan {
+interface Scan extends Losses {
   /** Whether the frames come one after another, so that they need not be held in memory. */
   ordered: boolean;
-  cutShort: boolean;
-  unplaced: number;
-}
-
-/** A row, or why the line is none. */
-function parseRow(text: TextFile, line: string, layout: CsvLayout): Row | "words" | "unplaced" {
-  const { separator, columns, decimal, names } = layout;
-  const cells = separator.split(line);
-  const spelt = AXES.flatMap((axis) => (columns[axis] === undefined ? [] : [cells[columns[axis]]]));
-  const position = spelt.map((cell) => parseNumber(cell ?? "", decimal));
-  const absent = (cell?: string): boolean => cell === "" || spellsNoValue(cell ?? "");
-  if (position.every(Number.isNaN) && !spelt.every(absent)) return "words";
-  const filled = cells.findLastIndex((cell) => cell !== "") + 1;
-  const short = cells.length < names.findLastIndex((name) => name !== "") + 1;
-  if (filled > names.length || (short && (!separator.keepsPlaces || text.unended))) {
-    throw text.fault(
-      `this row has ${filled} cells and the header ${names.length}, when parted at ${separator.name}`,
-      "Give each row a cell for each column, and quote any cell that holds the separator.",
-    );
-  }
-  if (spelt.some(absent)) return "unplaced";
-  const broken = position.findIndex((value) => !Number.isFinite(value));
-  if (broken >= 0)
-    throw text.fault(
-      `${AXES[broken]} is ${quoted(spelt[broken])}, not a number`,
-      "Mend or delete the row.",
-    );
-  const [frame, type] = [columns.frame, columns.type].map((column) => {
-    if (column === undefined || (cells[column] ?? "") !== "")
-      return column === undefined ? undefined : cells[column];
-    throw text.fault(
-      `${quoted(names[column])} is empty in this row`,
-      "Fill it in, or delete the row.",
-    );
-  });
-  const number = parseNumber(frame ?? "0", decimal);
-  return { frame: Number.isNaN(number) ? frame! : number, position, type, cells };
-}
-
-async function* batches(text: TextFile, layout: CsvLayout, scan: Scan): AsyncGenerator<Row[]> {
-  let header = "";
-  let begun = false;
-  let wordy: Error[] = [];
-  let rows: Row[] = [];
-  const take = (line: string): boolean => {
-    if (text.line === layout.skip) header = line;
-    if (text.line <= layout.skip || line === header || isRemark(line) || isEmptyRow(line))
-      return true;
-    const row = parseRow(text, line, layout);
-    if (row === "unplaced") scan.unplaced++;
-    else if (row === "words") {
-      if (text.unended && /^[\d\s,;.-]+$/.test(line)) throw new CutShort();
-      wordy.push(
-        text.fault(
-          `expected a row of positions, but found ${quoted(line)}`,
-          "Mend or delete the line.",
-        ),
-      );
-      if (wordy.length > MOST_WORDY_LINES) throw wordy[0];
-    } else {
-      if (begun && wordy.length > 0) throw wordy[0];
-      if (!begun) wordy = [];
-      begun = rows.push(row) > 0;
-    }
-    return rows.length < ROWS_A_BATCH;
-  };
-  for (let more = true; more; rows = []) {
-    more = await text.feed(take).catch((error: unknown) => {
-      if (!(error instanceof CutShort)) throw error;
-      return !(scan.cutShort = true);
-    });
-    yield rows;
-  }
 }
 
 /** Watches for a column that rises in long steps, as one of frames with an unknown name would. */
@@ -149,7 +65,7 @@ async function scanRows({ file, options }: ReadRequest, layout: CsvLayout): Prom
       : undefined;
   let current: Row["frame"] | undefined;
   let [count, least, most, others] = [0, Infinity, 0, 0];
-  for await (const rows of fromText(file, (text) => batches(text, layout, scan))) {
+  for await (const rows of rowsIn(file, layout, scan)) {
     for (const { frame, cells } of rows) {
       watch?.add(cells);
       if (current !== undefined && frame !== current) {
@@ -210,7 +126,7 @@ async function* frames(
     held.clear();
     heldRows = 0;
   }
-  for await (const rows of fromText(file, (text) => batches(text, layout, { ...scan }))) {
+  for await (const rows of rowsIn(file, layout, { ...scan })) {
     for (const { frame, position, type } of rows) {
       if (!held.has(frame)) {
         if (scan.ordered) yield* release();

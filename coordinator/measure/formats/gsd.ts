@@ -190,8 +190,8 @@ async function* frames(file: BinaryFile, request: ReadRequest): AsyncGenerator<F
       positions,
       box: await snapshot.box(),
       types: await snapshot.types(count),
+      molecules: await snapshot.molecules(count),
       ...(wantsMolecules(request.options) && {
-        molecules: await snapshot.molecules(count),
         masses:
           (await snapshot.numbers("particles/mass", count)) ?? new Float64Array(count).fill(1),
       }),

@@ -84,7 +84,8 @@ async function readAtoms(
     .find((at) => at >= 0);
   const extras = [
     ...(wantsOrder(request.options) ? ["id"] : []),
-    ...(wantsMolecules(request.options) ? ["mol", "mass"] : []),
+    "mol",
+    ...(wantsMolecules(request.options) ? ["mass"] : []),
   ]
     .filter((name) => names.includes(name))
     .map((name) => ({ name, column: names.indexOf(name), values: new Float64Array(count) }));
