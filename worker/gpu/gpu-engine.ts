@@ -2,11 +2,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { IoziError, messageOf } from "../../shared/errors.js";
 import type { Ensemble, Slice } from "../../shared/generated/iozi/v1/sampling.js";
+import { createCpuEngine } from "../cpu/cpu-engine.js";
 import type { Engine, SliceResult } from "../engine.js";
 import { describeAdapter, findAdapter, isSoftware } from "./adapters.js";
 import { Batch, Model } from "./batch.js";
 import { noAdapter } from "./choose.js";
 import { Device, DeviceFault, requestDevice } from "./device.js";
+import { PackedStarts } from "./packed-starts.js";
 import { defaultTuning, type Tuning } from "./plan.js";
 import { SelfTest } from "./self-test.js";
 import { Call, deliver, type Piece, SliceQueue } from "./slice-queue.js";
@@ -34,6 +36,7 @@ const GATHER_MS = 2;
 class GpuEngine implements Engine {
   readonly backend = "gpu";
   readonly device: string;
+  private readonly starts: PackedStarts;
   private readonly queue = new SliceQueue();
   private readonly calls = new Set<Call>();
   private models = new WeakMap<Ensemble, Model>();
@@ -48,7 +51,10 @@ class GpuEngine implements Engine {
     adapter: GPUAdapter,
     private readonly options: GpuEngineOptions,
     private tuning: Tuning,
+    /** Makes the packings, and the tallies that the self-test expects. */
+    private readonly cpu: Engine,
   ) {
+    this.starts = new PackedStarts(cpu);
     this.device = describeAdapter(adapter.info);
   }
 
@@ -59,10 +65,15 @@ class GpuEngine implements Engine {
   async run(ensemble: Ensemble, slice: Slice, signal?: AbortSignal): Promise<SliceResult> {
     signal?.throwIfAborted();
     if (this.closed) throw new IoziError("interrupted", "the engine is closed");
-    const call = new Call(ensemble, slice.count, signal);
+    const call = new Call(slice.count, signal);
     this.calls.add(call);
-    this.queue.add({ call, slice });
-    this.wake();
+    this.starts.of(ensemble).then(
+      (packed) => {
+        this.queue.add({ call, ensemble: packed, slice });
+        this.wake();
+      },
+      (error: unknown) => call.fail(error),
+    );
     return call.answer.finally(() => this.calls.delete(call));
   }
 
@@ -70,13 +81,13 @@ class GpuEngine implements Engine {
     this.closed = true;
     for (const call of this.calls) call.fail(new IoziError("interrupted", "the engine is closed"));
     await Promise.all([this.serving, ...this.reading]);
-    await this.current?.device.close();
+    await Promise.all([this.current?.device.close(), this.cpu.close()]);
   }
 
   /** No device works before it has passed the self-test. */
   async connect(adapter: GPUAdapter): Promise<Connection> {
     const device = new Device(await requestDevice(adapter));
-    const selfTest = new SelfTest(device, this.device);
+    const selfTest = new SelfTest(device, this.device, this.cpu);
     try {
       await selfTest.prove(this.tuning);
     } catch (error) {
@@ -102,7 +113,7 @@ class GpuEngine implements Engine {
   private async serve(): Promise<void> {
     for (let oldest; (oldest = this.queue.waiting().at(0));) {
       try {
-        const model = this.modelOf(oldest.call.ensemble);
+        const model = this.modelOf(oldest.ensemble);
         await this.gather(model);
         const pieces = this.queue.take(model);
         if (pieces.length > 0) await this.startBatch(model, pieces);
@@ -116,7 +127,7 @@ class GpuEngine implements Engine {
     for (let known = 0; ; await sleep(GATHER_MS)) {
       const systems = this.queue
         .waiting()
-        .reduce((sum, { call, slice }) => sum + (call.ensemble === ensemble ? slice.count : 0), 0);
+        .reduce((sum, piece) => sum + (piece.ensemble === ensemble ? piece.slice.count : 0), 0);
       if (systems === known || systems >= capacity) return;
       known = systems;
     }
@@ -201,10 +212,16 @@ function deviceError(what: string, cause: unknown): IoziError {
 export async function createGpuEngine(options: GpuEngineOptions): Promise<Engine> {
   const adapter = await options.requestAdapter();
   const defaults = defaultTuning(adapter.limits, isSoftware(adapter.info));
-  const engine = new GpuEngine(adapter, options, { ...defaults, ...options.tuning });
+  const engine = new GpuEngine(
+    adapter,
+    options,
+    { ...defaults, ...options.tuning },
+    await createCpuEngine(),
+  );
   try {
     await engine.connect(adapter);
   } catch (error) {
+    await engine.close();
     throw error instanceof IoziError ? error : deviceError(`${engine.device} cannot start`, error);
   }
   return engine;

@@ -2,7 +2,7 @@
 import { IoziError } from "../../shared/errors.js";
 import { type Ensemble, type Slice, Tally } from "../../shared/generated/iozi/v1/sampling.js";
 import { boxSide } from "../../shared/geometry.js";
-import { createCpuEngine } from "../cpu/cpu-engine.js";
+import type { Engine } from "../engine.js";
 import { TRIAL_DENSITY, trialFluid } from "../trial-fluid.js";
 import { Batch, Model } from "./batch.js";
 import { type Device, DRIVER_FAULT_REMEDY } from "./device.js";
@@ -27,15 +27,6 @@ function fluidOf(particles: number): Ensemble {
   return trialFluid({ ...lengths, particles: [particles - 99, 99], dimension: 3 }, cutoff);
 }
 
-async function cpuTally(fluid: Ensemble): Promise<Tally> {
-  const cpu = await createCpuEngine({ threads: 1 });
-  try {
-    return (await cpu.run(fluid, SLICE)).tally;
-  } finally {
-    await cpu.close();
-  }
-}
-
 /** The same kernels, for a trial fluid. */
 function trialPlan({ moves, counts, histogram }: Plan, neighbours: number): Plan {
   const shrunk = (layout: Layout): Layout => ({
@@ -55,6 +46,7 @@ export class SelfTest {
   constructor(
     private readonly device: Device,
     private readonly name: string,
+    private readonly cpu: Engine,
   ) {}
 
   /** Throws unless the very pipelines of this plan are right. Without one, those for 256 particles. */
@@ -66,10 +58,10 @@ export class SelfTest {
     if (this.passed.has(key)) return;
     const fluid = fluidOf(particles);
     const [cpu, gpu] = await Promise.all([
-      cpuTally(fluid),
+      this.cpu.run(fluid, SLICE),
       this.tallyOf(new Model(fluid, tuning, trial)),
     ]);
-    if (!gpu || !encoded(gpu).equals(encoded(cpu))) {
+    if (!gpu || !encoded(gpu).equals(encoded(cpu.tally))) {
       const layout = `${plan.moves.kind} layout with ${plan.moves.lanes} lanes`;
       const problem = `${this.name} fails the self-test: its tally in the ${layout} is not the CPU's`;
       throw new IoziError("device", problem, { remedy: DRIVER_FAULT_REMEDY });

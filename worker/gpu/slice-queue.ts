@@ -15,7 +15,6 @@ export class Call {
   private readonly abort = (): void => this.fail(this.signal?.reason);
 
   constructor(
-    readonly ensemble: Ensemble,
     private missing: number,
     private readonly signal?: AbortSignal,
   ) {
@@ -50,6 +49,7 @@ export class Call {
 
 export interface Piece {
   call: Call;
+  ensemble: Ensemble;
   slice: Slice;
 }
 
@@ -86,15 +86,15 @@ export class SliceQueue {
     const taken: Piece[] = [];
     // A slice may run over rather than leave a small rest.
     let room = 2 * model.capacity;
-    for (const piece of this.waiting().filter(({ call }) => call.ensemble === model.ensemble)) {
-      const { call, slice } = piece;
+    for (const piece of this.waiting().filter(({ ensemble }) => ensemble === model.ensemble)) {
+      const { slice } = piece;
       const fits = (count: number): boolean =>
         new Batch(model, [...taken.map((held) => held.slice), { ...slice, count }]).fits();
       let count = Math.min(slice.count, room);
       if (taken.length > 0 && (count < slice.count || !fits(count))) break;
       while (count > 1 && !fits(count)) count = Math.floor(0.75 * count);
 
-      taken.push({ call, slice: { ...slice, count } });
+      taken.push({ ...piece, slice: { ...slice, count } });
       room -= count;
       piece.slice = { ...slice, first: slice.first + count, count: slice.count - count };
       if (piece.slice.count > 0 || room <= model.capacity || taken.length === MOST_SLICES) break;
