@@ -9,7 +9,8 @@ function report(error: unknown): number {
   // Commander has already printed its own message, or the help that was asked for.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.badInput;
   if (error instanceof IoziError) {
-    console.error(`iozi: ${error.message}`);
+    // A message quotes its input, which must not steer the terminal.
+    console.error(`iozi: ${error.message.replace(/[^\P{Cc}\n]/gu, " ")}`);
     return error.code === "input" ? EXIT.badInput : EXIT.failure;
   }
   const detail = (error instanceof Error && error.stack) || messageOf(error);

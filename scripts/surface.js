@@ -9,6 +9,8 @@ import { apiReport } from "./api-report.js";
 export const ROOT = join(import.meta.dirname, "..");
 export const LIBRARY = join(ROOT, "dist/cli/library.d.ts");
 export const API_REPORT = join(ROOT, "test/surface/api.txt");
+export const FLAGS_AND_KEYS = join(ROOT, "test/surface/flags-and-keys.txt");
+export const OPTIONS_PAGE = join(ROOT, "docs/options.md");
 export const PROTO_IMAGE = join(ROOT, "test/surface/protos.binpb");
 
 export function buf(cwd, ...words) {
@@ -20,5 +22,8 @@ if (process.argv[1] === import.meta.filename) {
   const { status, stderr } = buf(ROOT, "build", "--exclude-source-info", "-o", PROTO_IMAGE);
   if (status !== 0) throw new Error(stderr);
   writeFileSync(API_REPORT, apiReport(LIBRARY));
-  console.log("Wrote test/surface/api.txt and test/surface/protos.binpb.");
+  const { flagsAndKeys, optionsPage } = await import("./options-page.js");
+  writeFileSync(FLAGS_AND_KEYS, flagsAndKeys());
+  writeFileSync(OPTIONS_PAGE, await optionsPage());
+  console.log("Wrote test/surface/ and docs/options.md.");
 }

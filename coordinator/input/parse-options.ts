@@ -104,7 +104,8 @@ function respelt(
 }
 
 function shown(value: unknown): string {
-  if (Array.isArray(value) && value.length === 1) return shown(value[0]);
+  if (Array.isArray(value) && value.length === 1 && typeof value[0] === "string")
+    return quoted(value[0]);
   if (typeof value === "string") return quoted(value);
   if (typeof value !== "object") return printable(String(value));
   try {

@@ -5,7 +5,7 @@ import { parseNumber } from "./number-spelling.js";
 import { folded, type Keyed, type TableArrays } from "./option-values.js";
 import { readTable } from "./read-table.js";
 import type { ReadingLog } from "./reading-log.js";
-import { quoted, refusal } from "./refusal.js";
+import { printable, quoted, refusal } from "./refusal.js";
 import { byPair, pairNamesOf, splitPairKey } from "./species.js";
 import { largest } from "./statistics.js";
 import { suggestion } from "./suggest.js";
@@ -22,7 +22,7 @@ function parametersOf(list: string): Record<string, number> {
       const remedy = "Give each parameter once, as in lj:epsilon=0.8,sigma=1.";
       throw refusal(`${quoted(item)} does not set a parameter of the potential`, remedy);
     }
-    parameters.set(name.toLowerCase(), value);
+    parameters.set(printable(name.toLowerCase()), value);
   }
   return Object.fromEntries(parameters);
 }

@@ -1,0 +1,122 @@
+// docs/options.md and the list of flags and keys, both made from the schema and the commands.
+import { format } from "prettier";
+import { createProgram } from "../dist/cli/program.js";
+import {
+  infoOf,
+  invertSchema,
+  keyOf,
+  OPTION_GROUPS,
+  simulateSchema,
+  STATE_OPTIONS,
+  stateSchema,
+} from "../dist/coordinator/input/options.js";
+import { NAMED_POTENTIALS } from "../dist/coordinator/potential/named.js";
+
+const cell = (text) => text.replace(/[|*<]/g, "\\$&").replace(/--[a-z-]+/g, "`$&`");
+const sentence = (text) => cell(text[0].toUpperCase() + text.slice(1));
+const table = (head, rows) =>
+  [head, head.map(() => "---"), ...rows].map((row) => `| ${row.join(" | ")} |`).join("\n");
+
+function optionTable(options, prefix = "--") {
+  const rows = Object.entries(options).map(([property, schema]) => {
+    const { kind, help, otherwise = "" } = infoOf(schema);
+    return [`\`${prefix}${keyOf(property)}\``, sentence(help), cell(kind.takes), cell(otherwise)];
+  });
+  return table([prefix ? "Flag" : "Key", "Meaning", "Takes", "Default"], rows);
+}
+
+const { invert, simulate } = OPTION_GROUPS;
+const potentials = Object.entries(NAMED_POTENTIALS).map(([name, { defaults }]) => [
+  `\`${name}\``,
+  `\`${Object.entries(defaults)
+    .map((entry) => entry.join("="))
+    .join(",")}\``,
+]);
+
+const PAGE = `<!-- Made from coordinator/input/options.ts by npm run surface. -->
+
+# Options
+
+Every flag is also a key of a [job file](input.md#job-files), without its dashes, and an option of the
+[library](input.md#the-library), in camel case: \`--target-particles\`, \`target-particles\`,
+\`targetParticles\`. Lengths are in the unit of your tables, and energies in kT.
+
+| Exit code | Meaning |
+| --- | --- |
+| 0 | Success; also when the \`--iterations\` that were asked for are done |
+| 1 | A failure of the machine or the cluster, or an interruption |
+| 2 | Bad input. No folder is made |
+| 3 | The run stopped without converging. Its files are written |
+
+## invert
+
+\`iozi invert [JOB | FOLDER | TRAJECTORY] [flags]\`. A folder or a trajectory is the value of \`--from\`.
+
+${optionTable(invert.Targets)}
+
+${optionTable(invert.Inversion)}
+
+### Trajectories
+
+These are the flags of [\`iozi measure\`](measure.md).
+
+${optionTable(invert.Trajectory)}
+
+### States
+
+Only a job file or the library can give \`states\`. Each item takes the keys below, and any key of the
+targets or of a trajectory. What it leaves out comes from the top of the job.
+
+${optionTable({ states: invertSchema.shape.states, ...STATE_OPTIONS }, "")}
+
+## simulate
+
+\`iozi simulate [JOB] [flags]\`
+
+${optionTable(simulate.Fluid)}
+
+The named potentials are defined in [method.md](method.md).
+
+${table(["Name", "Parameters, with their defaults"], potentials)}
+
+## Sampling
+
+For \`invert\` and \`simulate\`.
+
+${optionTable(invert.Sampling)}
+
+## Machine
+
+For \`invert\`, \`simulate\` and \`iozi resume DIR\`. No result depends on them.
+
+${optionTable(invert.Machine)}
+
+## Cluster
+
+For \`invert\` and \`simulate\`; see [cluster.md](cluster.md). The library cannot \`detach\`.
+
+${optionTable(invert.Cluster)}
+`;
+
+export const optionsPage = () => format(PAGE, { parser: "markdown" });
+
+/** One line for each argument and flag of each command, and for each key with its choices. */
+export function flagsAndKeys() {
+  const flags = createProgram().commands.flatMap((command) => [
+    ...command.registeredArguments.map(
+      (argument, i) =>
+        `iozi ${command.name()} argument ${i + 1}${argument.required ? "" : ", optional"}`,
+    ),
+    ...command.options.map(
+      (option) => `iozi ${command.name()} ${option.long}${option.isBoolean() ? "" : " VALUE"}`,
+    ),
+  ]);
+  const schemas = { invert: invertSchema, simulate: simulateSchema, state: stateSchema };
+  const keys = Object.entries(schemas).flatMap(([name, { shape }]) =>
+    Object.entries(shape).flatMap(([property, schema]) => {
+      const key = `key of ${name}: ${keyOf(property)}`;
+      return [key, ...(infoOf(schema)?.kind.choices ?? []).map((choice) => `${key}: ${choice}`)];
+    }),
+  );
+  return [...flags, ...keys].sort().join("\n") + "\n";
+}
