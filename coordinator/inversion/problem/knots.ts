@@ -19,7 +19,7 @@ interface Point {
 }
 
 /** Spacings, as shares of the particles' size, at the wall and from twice that size outward. */
-const NEAR = 0.06;
+const NEAR = 0.045;
 const FAR = 0.14;
 const MOST_BASE_KNOTS = 45;
 const MOST_KNOTS = 80;
