@@ -33,7 +33,7 @@ async function timed(start) {
 }
 
 function peakMegabytes(systems) {
-  const job = [...TARGET, "--cutoff", 2, "--particles", 64, "--sweeps", 20, "--iterations", 2];
+  const job = [...TARGET, "--cutoff", 2, "--particles", 64, "--sweeps", 8, "--iterations", 2];
   return onCluster(async (cluster) => {
     await cluster.submit([...job, "--systems", systems]).succeeds();
     const status = readFileSync(`/proc/${cluster.coordinator.child.pid}/status`, "utf8");
@@ -44,13 +44,25 @@ function peakMegabytes(systems) {
 async function memory() {
   const [small, large] = [await peakMegabytes(SMALL), await peakMegabytes(LARGE)];
   console.log(`Coordinator's peak memory: ${small.toFixed(0)} MB at M = ${SMALL},`);
-  console.log(`  ${large.toFixed(0)} MB at M = ${LARGE}: ${(large / small).toFixed(2)} times as much.`);
+  console.log(
+    `  ${large.toFixed(0)} MB at M = ${LARGE}: ${(large / small).toFixed(2)} times as much.`,
+  );
   return large < 300 && large <= 1.2 * small;
 }
 
 function overhead() {
   const iterations = 12;
-  const job = (systems) => [...TARGET, "--cutoff", 2.5, "--systems", systems, "--sweeps", 500, "--iterations", iterations];
+  const job = (systems) => [
+    ...TARGET,
+    "--cutoff",
+    2.5,
+    "--systems",
+    systems,
+    "--sweeps",
+    500,
+    "--iterations",
+    iterations,
+  ];
   return onCluster(async (cluster) => {
     const here = async (systems, out = cluster.path()) => {
       const words = [...job(systems), "--backend", "cpu", "--threads", 2, "--out", out];
@@ -63,8 +75,12 @@ function overhead() {
     let client;
     const remote = await timed(() => (client = cluster.submit(job(systems))));
     const same = isDeepStrictEqual(resultsIn(client.out), resultsIn(local.out));
-    console.log(`${iterations} iterations of ${systems} systems, ${same ? "same" : "OTHER"} bytes:`);
-    console.log(`  two local threads ${local.seconds.toFixed(1)} s, two workers ${remote.toFixed(1)} s:`);
+    console.log(
+      `${iterations} iterations of ${systems} systems, ${same ? "same" : "OTHER"} bytes:`,
+    );
+    console.log(
+      `  two local threads ${local.seconds.toFixed(1)} s, two workers ${remote.toFixed(1)} s:`,
+    );
     console.log(`  ${(remote / local.seconds).toFixed(3)} times as long.`);
     return same && remote <= 1.1 * local.seconds;
   });

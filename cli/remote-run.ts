@@ -1,5 +1,7 @@
 import { basename, resolve } from "node:path";
+import { makeFolder } from "../coordinator/store/make-folder.js";
 import { checkVacant } from "../coordinator/store/run-folder.js";
+import { storageError } from "../coordinator/store/storage-error.js";
 import { addressText } from "../shared/address.js";
 import { CLUSTER_LIMITS } from "../shared/cluster/limits.js";
 import { IoziError } from "../shared/errors.js";
@@ -22,9 +24,14 @@ export interface RemoteOptions extends RemoteFlags {
 
 /** The folder's name, made fit for a run's. */
 function nameAfter(out: string | undefined): string {
-
-  const name = (out === undefined ? "" : basename(resolve(out))).replace(/[^\p{L}\p{M}\p{N} ._-]+/gu, "_");
-  return name.replace(/^[^\p{L}\p{N}]+/u, "").slice(0, CLUSTER_LIMITS.nameLength).replace(/\p{Cs}/u, "");
+  const name = (out === undefined ? "" : basename(resolve(out))).replace(
+    /[^\p{L}\p{M}\p{N} ._-]+/gu,
+    "_",
+  );
+  return name
+    .replace(/^[^\p{L}\p{N}]+/u, "")
+    .slice(0, CLUSTER_LIMITS.nameLength)
+    .replace(/\p{Cs}/u, "");
 }
 
 /** Runs a job on a cluster and writes `out` as a local run would. Detached, it prints the id. */
@@ -32,9 +39,12 @@ export async function runRemotely(job: Job, options: RemoteOptions): Promise<Out
   const { out, detach, signal, name = nameAfter(out), onProgress = () => {} } = options;
   const note = (message: string): void => onProgress({ kind: "note", message });
   if (!detach) await checkVacant(out!);
+  const at = `--coordinator ${addressText(options.coordinator)}`;
   let id: string | undefined;
 
   const work = async (client: RunClient): Promise<Outcome | undefined> => {
+    // A folder that cannot be made should not come to light only when the run is over.
+    if (!detach) await makeFolder(out!).catch((cause) => Promise.reject(storageError(out!, cause)));
     const submitted = await client.submit(job, name);
     id = submitted.id;
     if (detach) {
@@ -44,14 +54,16 @@ export async function runRemotely(job: Job, options: RemoteOptions): Promise<Out
     note(`Submitted as run ${id}.`);
     const ending = await followRun(client, id, onProgress);
     checkEnding(ending);
-    return fetchRun(client, id, out!);
+    return fetchRun(client, id, out!).catch((error: unknown) => {
+      note(`The result is safe on the cluster: iozi fetch ${id} ${at} --out DIR`);
+      throw error;
+    });
   };
   const settings = { ...options, onOutage: () => note(OUTAGE_NOTE) };
   try {
     return await inSpan("client", {}, () => RunClient.using(settings, work), { root: true });
   } catch (cause) {
     if (!signal?.aborted) throw cause;
-    const at = `--coordinator ${addressText(options.coordinator)}`;
     if (id === undefined) {
       const remedy = `To see whether it arrived: iozi runs ${at}`;
       throw new IoziError("interrupted", "the submission was interrupted", { remedy, cause });

@@ -24,7 +24,6 @@ export async function sampleIteration(
       ensembles,
       signal,
       missing: () => merged.missing(),
-      discard: () => merged.discard(),
       async accept(tally, timing) {
         const [start, before] = [now(), merged.mergeTime];
         merged.add(tally, timing);

@@ -2,7 +2,7 @@
 // Starts NATS, a coordinator and two workers on this machine, runs one job, and stops them all.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, rmSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { MAIN, ROOT } from "../test/support/process.js";
 import { NEEDS, remedyFor } from "./system-needs.js";
@@ -31,7 +31,6 @@ await ensure("Building", "dist/cli/main.js", "npm", "run", "build");
 
 const { Cluster } = await import("../test/support/cluster.js");
 const cluster = new Cluster();
-process.on("exit", () => rmSync(cluster.dir, { recursive: true, force: true, maxRetries: 3 }));
 try {
   await cluster.start();
   const workers = await cluster.addWorkers({}, {});

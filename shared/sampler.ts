@@ -10,8 +10,6 @@ export interface SampleRequest {
   missing(): Slice[];
   /** Checks the tally of one slice and merges it. Throws, and merges nothing, if it fails. */
   accept(tally: Tally, timing: SliceTiming): Promise<void>;
-  /** Forgets all that this iteration has merged, as when a worker is found faulty. */
-  discard(): Promise<void>;
 }
 
 /** The only seam between the inversion and the machines that simulate for it. */

@@ -63,12 +63,6 @@ export class MergedTallies {
     if (start >= this.due && this.missing().length > 0) void this.checkpoint();
   }
 
-  async discard(): Promise<void> {
-    this.tallies = this.ensembles.map(emptyTally);
-    this.timings = [];
-    await (this.saving = this.saving.then(() => this.folder.dropCheckpoint()));
-  }
-
   /** A checkpoint only saves time. If the disk fails, the iteration's own write will say so. */
   checkpoint(): Promise<void> {
     this.due = Infinity;

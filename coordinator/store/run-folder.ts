@@ -27,7 +27,8 @@ import { storageError } from "./storage-error.js";
 import { makeFolder } from "./make-folder.js";
 
 /** What a run writes beside its store. Letter case does not count on every file system. */
-const RESULT_FILE = /^((potential|g|S|convergence|pressure)(\..+)?\.(dat|svg)|result\.json|report\.html)$/i;
+const RESULT_FILE =
+  /^((potential|g|S|convergence|pressure)(\..+)?\.(dat|svg)|result\.json|report\.html)$/i;
 
 /** Throws an `input` error if a new run in `dir` would overwrite anything. */
 export async function checkVacant(dir: string): Promise<void> {
@@ -155,7 +156,7 @@ export class RunFolder {
     await writeAtomic(checkpointPath(this.dir), bytes);
   }
 
-  async dropCheckpoint(): Promise<void> {
+  private async dropCheckpoint(): Promise<void> {
     await rm(checkpointPath(this.dir), { force: true });
   }
 

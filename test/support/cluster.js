@@ -70,10 +70,12 @@ export class Cluster {
   workers = [];
   serial = 0;
   closing = new AbortController();
+  remove = () => rmSync(this.dir, { recursive: true, force: true, maxRetries: 3 });
 
   /** Each of `nats`, `coordinator`, `worker` and `client` is a list of further flags for that role. */
   constructor(flags = {}) {
     this.flags = { nats: [], coordinator: [], worker: [], client: [], ...flags };
+    process.on("exit", this.remove);
   }
 
   /** A running cluster with no workers yet, which ends with the test. */
@@ -213,6 +215,7 @@ export class Cluster {
   async close() {
     this.closing.abort();
     await Promise.all(this.processes.map((process) => process.kill()));
-    rmSync(this.dir, { recursive: true, force: true, maxRetries: 3 });
+    process.off("exit", this.remove);
+    this.remove();
   }
 }
