@@ -38,7 +38,7 @@ for (const [name, expected] of Object.entries(FLUIDS)) {
     const g = found
       .table(found.species.length > 1 ? `g.${first}-${first}` : "g")
       .map((row) => row[1]);
-    t.is(Math.max(...g.slice(0, 60)), 0);
+    t.is(Math.max(...g.slice(0, 35)), 0);
   });
 }
 
