@@ -1,5 +1,6 @@
 // Inverts two of VOTCA's tutorial targets, exports the potentials, runs them in LAMMPS, and compares
 // LAMMPS's g(r) with the targets. See docs/export.md.
+// --keep saves the work in DIR, and goes on with any inversion that is already there.
 // usage: node validation/round-trip.js TABLES [water] [binary] [--keep DIR]
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -68,7 +69,8 @@ function invert(dir, { species, density, particles, cutoff }, paths) {
           ...species.flatMap((name) => ["--density", `${name}=${density}`]),
         ];
   const size = ["--target-particles", particles * species.length, "--cutoff", cutoff];
-  iozi(dir, "invert", ...[...targets, ...size].map(String), "--out", "run");
+  if (existsSync(join(dir, "run"))) iozi(dir, "resume", "run");
+  else iozi(dir, "invert", ...[...targets, ...size].map(String), "--out", "run");
   return JSON.parse(readFileSync(join(dir, "run/result.json"), "utf8"));
 }
 
@@ -91,11 +93,10 @@ ${pairLines}
 neighbor 1.5 bin
 neigh_modify every 1 delay 0
 comm_modify cutoff ${range + 1.6}
-minimize 0 0 200 2000
+minimize 0 0 100 1000
 velocity all create ${kelvin} 1 mom yes
 timestep ${femtoseconds}
-fix move all nve
-fix heat all temp/csvr ${kelvin} ${kelvin} ${100 * femtoseconds} 1
+fix move all nvt temp ${kelvin} ${kelvin} ${100 * femtoseconds}
 run ${steps / 10}
 reset_timestep 0
 compute g all rdf ${halves} ${types.join(" ")} cutoff ${range}

@@ -22,6 +22,7 @@ import {
 } from "./options.js";
 import { readPotentials } from "./read-potentials.js";
 import { pairsNamedIn, readState, type StateReading } from "./read-state.js";
+import { levelTails } from "./level-tails.js";
 import { ReadingLog } from "./reading-log.js";
 import { quoted, refusal } from "./refusal.js";
 import { densitiesOf, speciesOf, splitPairKey } from "./species.js";
@@ -48,6 +49,7 @@ function finished(
   };
   checkJob(job, log.lines);
   job.diagnostics.push(...findContradictions(job));
+  job.diagnostics.push(...levelTails(job));
   return job;
 }
 

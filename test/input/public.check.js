@@ -78,7 +78,7 @@ test("VOTCA's mixture is taken, with a warning on its tails at 0.99", async (t) 
     cutoff: 0.85,
     targetParticles: 2000,
   });
-  t.deepEqual([...new Set(diagnostics.map(({ code }) => code))], ["tail-offset"]);
+  t.deepEqual([...new Set(diagnostics.map(({ code }) => code))], ["tail-offset", "g-rescaled"]);
 });
 
 test("the slab is refused as no bulk fluid", async (t) => {

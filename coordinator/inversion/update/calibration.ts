@@ -2,7 +2,18 @@
 // What they miss by measures an offset in the target's g; what no offset explains is a contradiction.
 import { Normalization } from "../../../shared/generated/iozi/v1/job.js";
 import { addScaled, dot, sumOver, tabulate } from "../../numerics/arrays.js";
-import { accumulate, inverseOf, outerSum, type Rows, squareRoot, submatrix, times, timesTransposed, transposed, zeros } from "../../numerics/linear-algebra.js";
+import {
+  accumulate,
+  inverseOf,
+  outerSum,
+  type Rows,
+  squareRoot,
+  submatrix,
+  times,
+  timesTransposed,
+  transposed,
+  zeros,
+} from "../../numerics/linear-algebra.js";
 import type { Problem } from "../problem/problem.js";
 import { sumsOf } from "./basis-sums.js";
 import { type Comparison, structureAt } from "./comparison.js";
@@ -47,53 +58,109 @@ interface Checks {
 const PRIOR_MINUS_ONE = 0.2;
 /** The relative error of a g that was cut by hand, and so was worked on in other ways too. */
 const CUT_G_ERROR = 0.01;
+/** The relative error of a g that was divided by the level of its own tail. */
+const RESCALED_G_ERROR = 0.001;
 
 function checksOf(comparison: Comparison, size: number, stiffness: Rows): Checks {
   const { state, sums, covariance, observation, compared, difference } = comparison;
   const pairs = state.ideal.length;
   const waves = state.s.flatMap((target, pair) =>
-    target ? tabulate(state.longShells, (shell) => shell).map((shell) => ({ at: structureAt(comparison, pair, shell), covariate: sums.all.length + shell * pairs + pair, variance: target.variance[shell], value: Math.max(Math.abs(target.s[shell]), 0.02) })) : [],
+    target
+      ? tabulate(state.longShells, (shell) => shell).map((shell) => ({
+          at: structureAt(comparison, pair, shell),
+          covariate: sums.all.length + shell * pairs + pair,
+          variance: target.variance[shell],
+          value: Math.max(Math.abs(target.s[shell]), 0.02),
+        }))
+      : [],
   );
   const probes = tabulate(compared.length - size, (k) => size + k);
   const places = [...probes, ...waves.map(({ at }) => at)];
   const covariates = [...probes, ...waves.map(({ covariate }) => covariate)];
-  const cross = submatrix(covariance, covariates, tabulate(size, (k) => k));
+  const cross = submatrix(
+    covariance,
+    covariates,
+    tabulate(size, (k) => k),
+  );
   const regression = timesTransposed(cross, stiffness);
-  const residualOf = (vector: readonly number[]): number[] => places.map((at, i) => (vector[at] ?? 0) - dot(regression[i], vector));
+  const residualOf = (vector: readonly number[]): number[] =>
+    places.map((at, i) => (vector[at] ?? 0) - dot(regression[i], vector));
 
   const left = submatrix(covariance, covariates, covariates);
   accumulate(left, -1, timesTransposed(regression, cross));
   const scatter = comparison.noise.map(residualOf);
   // Frames are correlated, most of all in long waves: the blocks say by how much.
-  const inefficiency = left.map((row, i) => Math.max(1, (observation.frames * sumOver(scatter.length, (k) => scatter[k][i] ** 2)) / Math.max(row[i], 1e-300)));
+  const inefficiency = left.map((row, i) =>
+    Math.max(
+      1,
+      (observation.frames * sumOver(scatter.length, (k) => scatter[k][i] ** 2)) /
+        Math.max(row[i], 1e-300),
+    ),
+  );
   // Far from the answer the regression is itself in error, and the response is not linear.
   const sumsOnly = difference.slice(0, size);
   const decrement = dot(sumsOnly, times(stiffness, sumsOnly));
-  const shared = 1 / state.frames + (4 * decrement) / observation.frames + decrement ** 2 / (4 * state.box.total);
-  const total = left.map((row, i) => row.map((value, j) => value * (Math.sqrt(inefficiency[i] * inefficiency[j]) / observation.frames + shared)));
-  const values = [...sumsOf(compared.slice(size), comparison.targetCounts), ...waves.map(({ value }) => value)];
+  const shared =
+    1 / state.frames +
+    (4 * decrement) / observation.frames +
+    decrement ** 2 / (4 * state.box.total);
+  const total = left.map((row, i) =>
+    row.map(
+      (value, j) =>
+        value * (Math.sqrt(inefficiency[i] * inefficiency[j]) / observation.frames + shared),
+    ),
+  );
+  const values = [
+    ...sumsOf(compared.slice(size), comparison.targetCounts),
+    ...waves.map(({ value }) => value),
+  ];
   // Boxes of two sizes differ in more than an offset: near half a box, and in the directions of their waves.
   const sizeGap = Math.abs(1 / state.box.total - state.size.inverse) + state.size.inverseError;
   probes.forEach((_, i) => (total[i][i] += (0.05 * sizeGap * values[i]) ** 2));
-  waves.forEach(({ variance, value }, i) => (total[probes.length + i][probes.length + i] += variance + (2 * sizeGap * value) ** 2));
+  waves.forEach(
+    ({ variance, value }, i) =>
+      (total[probes.length + i][probes.length + i] += variance + (2 * sizeGap * value) ** 2),
+  );
   return { probes: probes.length, residualOf, covariance: total, values };
 }
 
-function offsetsOf({ fitted }: Problem, comparison: Comparison): { offsets: Offset[]; minusOne?: number[] } {
+function offsetsOf(
+  { fitted, job }: Problem,
+  comparison: Comparison,
+): { offsets: Offset[]; minusOne?: number[] } {
   const { state, compared, targetCounts, observation } = comparison;
   const { size, box } = state;
-  const effectOf = (shape: number[]): number[] => sumsOf(compared, targetCounts).map((value, k) => value * shape[compared[k].pair]);
+  const effectOf = (shape: number[]): number[] =>
+    sumsOf(compared, targetCounts).map((value, k) => value * shape[compared[k].pair]);
   const divisor = effectOf(normalizationShape(state));
   const isOpen = size.normalization === Normalization.UNSPECIFIED;
+  const isRescaled = job.diagnostics.some(({ code }) => code === "g-rescaled");
   const offsets = [
     // The correction for the size of the box is right to first order only.
-    { effect: effectOf(closedBoxShape(state, observation)), error: Math.hypot(size.inverseError, 0.5 * (size.inverse - 1 / box.total)) },
-    { effect: divisor, error: size.normalization === Normalization.N_MINUS_ONE ? size.inverseError : isOpen && size.particles === undefined ? size.inverse : 0 },
-    ...fitted.map(({ pair, marks }) => ({ effect: effectOf(state.g.map((_, each) => Number(each === pair))), error: marks.isCut ? CUT_G_ERROR : 0 })),
+    {
+      effect: effectOf(closedBoxShape(state, observation)),
+      error: Math.hypot(size.inverseError, 0.5 * (size.inverse - 1 / box.total)),
+    },
+    {
+      effect: divisor,
+      error:
+        size.normalization === Normalization.N_MINUS_ONE
+          ? size.inverseError
+          : isOpen && size.particles === undefined
+            ? size.inverse
+            : 0,
+    },
+    ...fitted.map(({ pair, marks }) => ({
+      effect: effectOf(state.g.map((_, each) => Number(each === pair))),
+      error: marks.isCut ? CUT_G_ERROR : isRescaled ? RESCALED_G_ERROR : 0,
+    })),
   ];
   return {
     offsets: offsets.filter(({ error }) => error > 1e-9),
-    minusOne: isOpen && size.particles !== undefined ? divisor.map((value) => value * size.inverse) : undefined,
+    minusOne:
+      isOpen && size.particles !== undefined
+        ? divisor.map((value) => value * size.inverse)
+        : undefined,
   };
 }
 
@@ -113,13 +180,18 @@ export function calibrate(problem: Problem, comparison: Comparison, stiffness: R
     return inverseOf(total);
   };
   const residual = checks.residualOf(comparison.difference);
-  const hypotheses = minusOne ? [residual, addScaled(residual, -1, checks.residualOf(minusOne))] : [residual];
-  const chiSquares = (precision: Rows): number[] => hypotheses.map((each) => dot(each, times(precision, each)));
+  const hypotheses = minusOne
+    ? [residual, addScaled(residual, -1, checks.residualOf(minusOne))]
+    : [residual];
+  const chiSquares = (precision: Rows): number[] =>
+    hypotheses.map((each) => dot(each, times(precision, each)));
   // Checks that miss by more than their noise, whatever the offsets, deserve that much less trust.
   const inflation = Math.max(1, Math.min(...chiSquares(precisionAt(1))) / Math.max(1, count));
   const precision = precisionAt(inflation);
   const [plain, divided] = chiSquares(precision);
-  const probability = minusOne ? 1 / (1 + (1 / PRIOR_MINUS_ONE - 1) * Math.exp((divided - plain) / 2)) : 0;
+  const probability = minusOne
+    ? 1 / (1 + (1 / PRIOR_MINUS_ONE - 1) * Math.exp((divided - plain) / 2))
+    : 0;
 
   // N² stands until the data clearly speak against it, so that noise does not move the potential.
   const isDivided = probability > 0.9;
@@ -128,21 +200,36 @@ export function calibrate(problem: Problem, comparison: Comparison, stiffness: R
   const onSums = transposed(effects).slice(0, size);
   const correct = (difference: readonly number[]): number[] => {
     const amounts = times(gain, checks.residualOf(difference));
-    return tabulate(size, (k) => difference[k] - (amounts.length > 0 ? dot(onSums[k], amounts) : 0));
+    return tabulate(
+      size,
+      (k) => difference[k] - (amounts.length > 0 ? dot(onSums[k], amounts) : 0),
+    );
   };
-  const posterior = timesTransposed(gain, design).map((row, i) => row.map((value, j) => Number(i === j) - value));
+  const posterior = timesTransposed(gain, design).map((row, i) =>
+    row.map((value, j) => Number(i === j) - value),
+  );
   const verdict = minusOne ? correct(minusOne) : tabulate(size, () => 0);
   const settled = hypotheses[Number(isDivided)];
   const amounts = times(gain, settled);
-  const left = settled.map((value, i) => value - sumOver(design.length, (j) => design[j][i] * amounts[j]));
+  const left = settled.map(
+    (value, i) => value - sumOver(design.length, (j) => design[j][i] * amounts[j]),
+  );
   const missOf = (first: number, length: number): Miss => ({
-    chiSquared: sumOver(length, (i) => left[first + i] ** 2 / checks.covariance[first + i][first + i]) / Math.max(1, length),
-    relative: Math.sqrt(sumOver(length, (i) => (left[first + i] / checks.values[first + i]) ** 2) / Math.max(1, length)),
+    chiSquared:
+      sumOver(length, (i) => left[first + i] ** 2 / checks.covariance[first + i][first + i]) /
+      Math.max(1, length),
+    relative: Math.sqrt(
+      sumOver(length, (i) => (left[first + i] / checks.values[first + i]) ** 2) /
+        Math.max(1, length),
+    ),
   });
   return {
     correct,
     shift: verdict.map((value) => (isDivided ? -value : 0)),
-    doubt: [...squareRoot(posterior).map((column) => times(onSums, column)), verdict.map((value) => value * Math.sqrt(isDivided ? 1 - probability : probability))],
+    doubt: [
+      ...squareRoot(posterior).map((column) => times(onSums, column)),
+      verdict.map((value) => value * Math.sqrt(isDivided ? 1 - probability : probability)),
+    ],
     minusOne: minusOne && probability,
     tail: missOf(0, checks.probes),
     waves: missOf(checks.probes, count - checks.probes),
