@@ -1,9 +1,10 @@
 // What tracing costs: the example inversion with and without OTLP export to a receiver on loopback.
-// usage: npm run bench -- tracing [local|cluster] [PAIRS]
+// usage: npm run bench -- tracing [local|cluster] [PAIRS]      Linux only.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
+import { sum } from "../dist/coordinator/profile/intervals.js";
 import { Cluster } from "../test/support/cluster.js";
 import { startReceiver } from "../test/support/otlp-receiver.js";
 import { iozi, ROOT } from "../test/support/process.js";
@@ -15,13 +16,16 @@ const job = [
   ...["--density", 0.8, "--cutoff", 2.5],
 ];
 
-async function timed(start) {
+/** Seconds of the user's command from start to exit, and CPU seconds of it and the services. */
+async function timed(start, services = []) {
   const before = performance.now();
-  await start().succeeds();
-  return (performance.now() - before) / 1000;
+  const command = await start().succeeds();
+  const wall = (performance.now() - before) / 1000;
+  for (const service of services) await service.kill("SIGTERM");
+  const cpu = [command, ...services].map((process) => process.logged("cpu")[0]);
+  return { wall, all: sum(cpu, ({ all }) => all), main: sum(cpu, ({ main }) => main) };
 }
 
-/** Each gives the seconds of the user's command, from its start to its exit. */
 const places = {
   async local(env) {
     const out = mkdtempSync(join(tmpdir(), "iozi-bench-"));
@@ -32,8 +36,8 @@ const places = {
     const cluster = new Cluster({ worker: ["--log-level", "info"] });
     try {
       await cluster.start(env);
-      await cluster.addWorkers({ env }, { env });
-      return await timed(() => cluster.client([...job, "--out", cluster.path()], env));
+      const services = [...(await cluster.addWorkers({ env }, { env })), cluster.coordinator];
+      return await timed(() => cluster.client([...job, "--out", cluster.path()], env), services);
     } finally {
       await cluster.close();
     }
@@ -46,25 +50,29 @@ if (!Object.hasOwn(places, where) || !(Number(pairs) >= 1)) {
 }
 
 const receiver = await startReceiver();
-const traced = { OTEL_EXPORTER_OTLP_ENDPOINT: receiver.endpoint };
-const costs = [];
+const off = { NODE_OPTIONS: `--import=${import.meta.resolve("./support/report-cpu.js")}` };
+const settings = { off, on: { ...off, OTEL_EXPORTER_OTLP_ENDPOINT: receiver.endpoint } };
+const runs = [];
 for (let pair = 0; pair < pairs; pair++) {
-  const seconds = {};
+  runs.push({});
   // The order alternates, so that a drift in the machine's speed cancels.
   for (const mode of pair % 2 ? ["on", "off"] : ["off", "on"]) {
-    seconds[mode] = await places[where](mode === "on" ? traced : {});
+    const { wall, all, main } = (runs[pair][mode] = await places[where](settings[mode]));
+    const [w, a, m] = [wall, all, main].map((seconds) => seconds.toFixed(2));
+    console.log(`${mode.padEnd(3)}  wall ${w} s, CPU ${a} s, of which main threads ${m} s`);
   }
-  costs.push(100 * (seconds.on / seconds.off - 1));
-  console.log(`off ${seconds.off.toFixed(2)} s, on ${seconds.on.toFixed(2)} s`);
 }
 await receiver.close();
+if (!receiver.requests.some(({ path }) => path === "/v1/traces")) throw new Error("no spans came");
 
-const sent = receiver.requests.filter(({ path }) => path === "/v1/traces");
-if (sent.length === 0) throw new Error("no spans came");
-const kilobytes = sent.reduce((sum, { body }) => sum + body.length, 0) / pairs / 1000;
-const mean = costs.reduce((a, b) => a + b) / pairs;
-const error = Math.sqrt(costs.reduce((sum, c) => sum + (c - mean) ** 2, 0) / pairs / (pairs - 1));
-console.log(
-  `Tracing a ${where} run costs ${mean.toFixed(1)}%${pairs > 1 ? ` ± ${error.toFixed(1)}%` : ""} ` +
-    `and sends ${kilobytes.toFixed(0)} kB of spans. The aim is under 3%.`,
-);
+function meanPercent(shareOf) {
+  const mean = sum(runs, shareOf) / pairs;
+  const error = Math.sqrt(sum(runs, (run) => (shareOf(run) - mean) ** 2) / pairs / (pairs - 1));
+  return `${(100 * mean).toFixed(1)}%${pairs > 1 ? ` ± ${(100 * error).toFixed(1)}%` : ""}`;
+}
+
+console.log(`\nThe cost of tracing a ${where} run; the aim is under 3%.`);
+console.log(`Wall time: ${meanPercent(({ on, off }) => on.wall / off.wall - 1)}`);
+// Tracing runs on main threads and simulation on others, so this leaves out the simulation's noise.
+const extra = meanPercent(({ on, off }) => (on.main - off.main) / off.all);
+console.log(`CPU time added to main threads, over the run's CPU time: ${extra}`);

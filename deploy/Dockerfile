@@ -10,7 +10,7 @@ WORKDIR /opt/iozi
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY tsconfig.json buf.yaml buf.gen.yaml ./
-COPY scripts/build.js scripts/
+COPY scripts scripts
 COPY proto proto
 COPY shared shared
 COPY coordinator coordinator
