@@ -35,24 +35,47 @@ export interface Assessment extends Evidence {
 
 function read(rows: TableRows, { change, simulationNoise }: Solution): Reading {
   const [values, variance] = [rows.valuesOf(change), rows.varianceOf(simulationNoise)];
-  return { change: values, variance, residual: rms(rows.occupied(values)), noise: rms(rows.occupied(variance.map(Math.sqrt))) };
+  return {
+    change: values,
+    variance,
+    residual: rms(rows.occupied(values)),
+    noise: rms(rows.occupied(variance.map(Math.sqrt))),
+  };
 }
 
-export function assess(problem: Problem, rows: TableRows, setups: readonly ClosureSetup[], comparisons: Comparison[]): Assessment {
+/** `before` is what earlier iterations found of each state's normalisation. */
+export function assess(
+  problem: Problem,
+  rows: TableRows,
+  setups: readonly ClosureSetup[],
+  comparisons: Comparison[],
+  before: readonly number[],
+): Assessment {
   const { size, options, weights, states } = problem;
   const newtonRules = comparisons.map((comparison) => newtonRule(comparison, size));
   const stiffnesses = newtonRules.map(({ metric }) => inverseOf(metric));
-  const stiffness = states.length === 1 ? stiffnesses[0] : inverseOf(joinedMetric(problem, newtonRules));
+  const stiffness =
+    states.length === 1 ? stiffnesses[0] : inverseOf(joinedMetric(problem, newtonRules));
   const evidence: Evidence = {
     comparisons,
-    calibrations: comparisons.map((comparison, state) => calibrate(problem, comparison, stiffnesses[state])),
+    calibrations: comparisons.map((comparison, state) =>
+      calibrate(problem, comparison, stiffnesses[state], before.at(state) ?? 0),
+    ),
     constrain: pressureConstraint(comparisons, stiffness),
   };
   const newton = solve(problem, evidence, newtonRules, stiffness);
   const solution =
     options.method === Method.NEWTON
       ? newton
-      : solve(problem, evidence, comparisons.map((comparison, state) => (options.method === Method.IBI ? boltzmannRule(comparison, size) : ornsteinZernikeRule(comparison, size, setups[state]))));
+      : solve(
+          problem,
+          evidence,
+          comparisons.map((comparison, state) =>
+            options.method === Method.IBI
+              ? boltzmannRule(comparison, size)
+              : ornsteinZernikeRule(comparison, size, setups[state]),
+          ),
+        );
   const reading = read(rows, solution);
   const hasBlocks = comparisons.every(({ noise }) => noise.length >= 8);
   return {
@@ -62,9 +85,12 @@ export function assess(problem: Problem, rows: TableRows, setups: readonly Closu
     reading,
     newtonReading: solution === newton ? reading : read(rows, newton),
     stiffnesses,
-    misfit: Math.sqrt(sumOver(states.length, (state) => weights[state] * misfitOf(comparisons[state]) ** 2)),
+    misfit: Math.sqrt(
+      sumOver(states.length, (state) => weights[state] * misfitOf(comparisons[state]) ** 2),
+    ),
     // Half the frames less all of them has the noise of all of them.
-    isDrifting: hasBlocks && rms(rows.occupied(rows.valuesOf(solution.drift))) > 3.5 * reading.noise,
+    isDrifting:
+      hasBlocks && rms(rows.occupied(rows.valuesOf(solution.drift))) > 3.5 * reading.noise,
   };
 }
 
@@ -72,11 +98,19 @@ export function assess(problem: Problem, rows: TableRows, setups: readonly Closu
 const NEGLIGIBLE = 2e-4;
 
 /** Whether a change is no more than its noise and that of the potential it started from. */
-export function isWithinNoise(rows: TableRows, { change, variance, residual }: Reading, before: readonly number[]): boolean {
+export function isWithinNoise(
+  rows: TableRows,
+  { change, variance, residual }: Reading,
+  before: readonly number[],
+): boolean {
   // The potential simulated came from at least one run of this length, or of less.
-  const errors = addScaled(variance, 1, before.length > 0 ? before : variance).map((value) => Math.sqrt(value) + NEGLIGIBLE);
+  const errors = addScaled(variance, 1, before.length > 0 ? before : variance).map(
+    (value) => Math.sqrt(value) + NEGLIGIBLE,
+  );
   const occupied = rows.occupied(errors);
-  const isSmall = residual < 2.2 * rms(occupied) && largest(rows.occupied(change).map((value, row) => Math.abs(value) / occupied[row])) < 5;
+  const isSmall =
+    residual < 2.2 * rms(occupied) &&
+    largest(rows.occupied(change).map((value, row) => Math.abs(value) / occupied[row])) < 5;
   // Within a core few pairs are seen, and the blocks know little of the noise.
   return isSmall && change.every((value, row) => Math.abs(value) < Math.max(5 * errors[row], 0.3));
 }

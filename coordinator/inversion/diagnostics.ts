@@ -22,15 +22,37 @@ export function inputDiagnostics({ job, states, fitted, options }: Problem): Dia
   states.forEach((state, i) => {
     const where = whereOf(job, i);
     found.push(...roundingNotes(state, job.species, state.point.densities));
-    if (state.size.evidence) found.push(note("size-inferred", `The targets${where} come from ${state.size.particles} particles: ${state.size.evidence}.`));
+    if (state.size.evidence)
+      found.push(
+        note(
+          "size-inferred",
+          `The targets${where} come from ${state.size.particles} particles: ${state.size.evidence}.`,
+        ),
+      );
     if (!state.noiseKnown) {
-      found.push(note("target-noise-unknown", `g${where} has no errors or blocks, so the error bars leave its noise out. Add a column of standard errors to include it.`));
-    } else if (options.method === Method.IOZI && state.s.some((target) => target?.noiseKnown === false)) {
-      found.push(note("target-noise-unknown", `S${where} has no errors, so the error bars leave its noise out. Add a column of standard errors to include it.`));
+      found.push(
+        note(
+          "target-noise-unknown",
+          `g${where} has no errors or blocks, so the error bars leave its noise out. Add a column of standard errors to include it.`,
+        ),
+      );
+    } else if (
+      options.method === Method.IOZI &&
+      state.s.some((target) => target?.noiseKnown === false)
+    ) {
+      found.push(
+        note(
+          "target-noise-unknown",
+          `S${where} has no errors, so the error bars leave its noise out. Add a column of standard errors to include it.`,
+        ),
+      );
     }
   });
   for (const { marks } of fitted.filter((model) => model.marks.isCut)) {
-    const remedy = options.method === Method.IOZI ? "S makes up for most of that." : "That can move u by a kT while g looks right: give --s, and use --method iozi.";
+    const remedy =
+      options.method === Method.IOZI
+        ? "S makes up for most of that."
+        : "That can move u by a kT while g looks right: give --s, and use --method iozi.";
     const message = `g jumps from zero at r = ${marks.foot.toPrecision(3)}, as if cut by hand, so it misses the closest pairs and u has a hard wall there. ${remedy}`;
     found.push({ code: "g-cut-to-zero", warning: options.method !== Method.IOZI, message });
   }
@@ -39,41 +61,76 @@ export function inputDiagnostics({ job, states, fitted, options }: Problem): Dia
 
 /** Far outside the noise, and large enough to matter. */
 function isMissed({ chiSquared, relative }: Miss, least: number): boolean {
-  return chiSquared > 9 && relative > least;
+  return chiSquared > 6 && relative > least;
 }
 
 /** What a state's basis sums still miss by after the joint step, in standard errors and in g. */
-function leftOver({ size }: Problem, { comparisons, calibrations, stiffnesses, solution }: Assessment, i: number): Miss {
+function leftOver(
+  { size }: Problem,
+  { comparisons, calibrations, stiffnesses, solution }: Assessment,
+  i: number,
+): Miss {
   const comparison = comparisons[i];
   const { state, difference, noise } = comparison;
-  const ownChange = times(stiffnesses[i], addScaled(calibrations[i].correct(difference), 1, calibrations[i].shift)).map((value) => value / state.beta);
+  const ownChange = times(
+    stiffnesses[i],
+    addScaled(calibrations[i].correct(difference), 1, calibrations[i].shift),
+  ).map((value) => value / state.beta);
   const gap = addScaled(ownChange, -1, addScaled(solution.change, -1, solution.forPressure));
   const sums = comparison.covariance.slice(0, size).map((row) => state.beta * dot(gap, row));
   const square = (vector: number[]): number => dot(vector, times(stiffnesses[i], vector));
-  const expected = size / state.frames + sumOver(noise.length, (block) => square(noise[block].slice(0, size)));
+  const expected =
+    size / state.frames + sumOver(noise.length, (block) => square(noise[block].slice(0, size)));
   return { chiSquared: square(sums) / expected, relative: changeOfG(comparison, gap) };
 }
 
-function stateDiagnostics(problem: Problem, assessment: Assessment, i: number, sweeps: number): Diagnostic[] {
+function stateDiagnostics(
+  problem: Problem,
+  assessment: Assessment,
+  i: number,
+  sweeps: number,
+): Diagnostic[] {
   const { state, observation } = assessment.comparisons[i];
   const { tail, waves, minusOne } = assessment.calibrations[i];
   const { job, options, states, cutoff } = problem;
   const where = whereOf(job, i);
   const found = phaseDiagnostics(state, observation, sweeps, where);
   if (isMissed(tail, 5e-4)) {
-    found.push(warning("cutoff-too-short", `Beyond the cutoff ${Number(cutoff.toPrecision(4))}, g${where} is ${percent(tail.relative)} off what this potential gives. The true potential reaches further, or is not pairwise, and u makes up for that within the cutoff. Try a larger --cutoff.`));
+    found.push(
+      warning(
+        "cutoff-too-short",
+        `Beyond the cutoff ${Number(cutoff.toPrecision(4))}, g${where} is ${percent(tail.relative)} off what this potential gives. The true potential reaches further, or is not pairwise, and u makes up for that within the cutoff. Try a larger --cutoff.`,
+      ),
+    );
   }
-  if (isMissed(waves, 0.03)) {
-    found.push(warning("g-and-s-disagree", `No one potential fits both g and S${where}: the one that fits g misses S at long waves by ${percent(waves.relative)}. Check the density, that both come from one sample, and the cutoff.`));
+  const left = leftOver(problem, assessment, i);
+  const isLeft = left.chiSquared > 4 && assessment.reading.residual < 5 * assessment.reading.noise;
+  // IO-ZI weighs S against g, so a contradiction between them is left in g.
+  const isPulledAway =
+    options.method === Method.IOZI && states.length === 1 && isLeft && left.relative > 0.005;
+  if (isMissed(waves, 0.03) || isPulledAway) {
+    found.push(
+      warning(
+        "g-and-s-disagree",
+        `No one potential fits both g and S${where}: the one that fits g misses S at long waves by ${percent(waves.relative)}${isPulledAway ? `, and this one misses g by ${left.relative.toPrecision(2)} (rms)` : ""}. Check the density, that both come from one sample, and the cutoff.`,
+      ),
+    );
   }
-  if (minusOne !== undefined && minusOne > 0.9) {
-    found.push(note("normalization-inferred", `g${where} was divided by N(N−1), not N², and is corrected for that.`));
+  if (minusOne !== undefined && minusOne > 0.8) {
+    found.push(
+      note(
+        "normalization-inferred",
+        `g${where} was divided by N(N−1), not N², and is corrected for that.`,
+      ),
+    );
   }
-  if (states.length > 1 && options.method !== Method.IBI) {
-    const left = leftOver(problem, assessment, i);
-    if (left.chiSquared > 4 && left.relative > 1e-3) {
-      found.push(warning("states-disagree", `No single potential fits all states within their errors: g${where} stays ${left.relative.toPrecision(2)} (rms) from its target. Check the temperatures and densities, or invert the states one by one.`));
-    }
+  if (states.length > 1 && options.method !== Method.IBI && isLeft && left.relative > 1e-3) {
+    found.push(
+      warning(
+        "states-disagree",
+        `No single potential fits all states within their errors: g${where} stays ${left.relative.toPrecision(2)} (rms) from its target. Check the temperatures and densities, or invert the states one by one.`,
+      ),
+    );
   }
   return found;
 }
@@ -81,23 +138,60 @@ function stateDiagnostics(problem: Problem, assessment: Assessment, i: number, s
 /** In kT. A doubt about the targets' box that is smaller than this is not worth a warning. */
 const HARMLESS = 0.005;
 
-export function fitDiagnostics(problem: Problem, rows: TableRows, assessment: Assessment, average: Average, { sweeps }: Effort): Diagnostic[] {
+export function fitDiagnostics(
+  problem: Problem,
+  rows: TableRows,
+  assessment: Assessment,
+  average: Average,
+  { sweeps }: Effort,
+): Diagnostic[] {
   const { states, options } = problem;
   const found = states.flatMap((_, i) => stateDiagnostics(problem, assessment, i, sweeps));
-  const doubt = largestError(rows, rows.varianceOf((options.method === Method.IBI ? assessment.newton : assessment.solution).doubt));
+  const doubt = largestError(
+    rows,
+    rows.varianceOf(
+      (options.method === Method.IBI ? assessment.newton : assessment.solution).doubt,
+    ),
+  );
   const effect = `The error bars hold the ${doubt.toPrecision(2)} kT that this leaves open.`;
   if (states.some(({ size }) => size.particles === undefined)) {
     const message = `The number of particles behind the targets is not known, and an offset of 1/N in g moves u. ${effect} Give --target-particles to remove it.`;
-    found.push({ code: "size-unknown", warning: options.method !== Method.IOZI || doubt > HARMLESS, message });
-  } else if (doubt > HARMLESS && states.some(({ size }, i) => size.normalization === Normalization.UNSPECIFIED && Math.abs((assessment.calibrations[i].minusOne ?? 0) - 0.5) < 0.499)) {
-    found.push(warning("normalization-unknown", `The data do not show whether g was divided by N² or N(N−1). ${effect} Give --normalization to remove it.`));
+    found.push({
+      code: "size-unknown",
+      warning: options.method !== Method.IOZI || doubt > HARMLESS,
+      message,
+    });
+  } else if (
+    doubt > HARMLESS &&
+    states.some(
+      ({ size }, i) =>
+        size.normalization === Normalization.UNSPECIFIED &&
+        Math.abs((assessment.calibrations[i].minusOne ?? 0) - 0.5) < 0.499,
+    )
+  ) {
+    found.push(
+      warning(
+        "normalization-unknown",
+        `The data do not show whether g was divided by N² or N(N−1). ${effect} Give --normalization to remove it.`,
+      ),
+    );
   }
   if (assessment.isDrifting) {
-    found.push(warning("equilibration-short", "The two halves of the last simulation ask for different potentials: the fluid was still relaxing. Raise --sweeps; more systems do not help."));
+    found.push(
+      warning(
+        "equilibration-short",
+        "The two halves of the last simulation ask for different potentials: the fluid was still relaxing. Raise --sweeps; more systems do not help.",
+      ),
+    );
   }
   const ofTargets = largestError(rows, average.targetVariance);
   if (options.tolerance !== undefined && options.tolerance < ofTargets / 3) {
-    found.push(note("tolerance-below-target-noise", `The targets alone leave ${ofTargets.toPrecision(2)} kT of standard error, so work for a tolerance below ${(ofTargets / 3).toPrecision(1)} is pointless. Only better targets can narrow the error bars.`));
+    found.push(
+      note(
+        "tolerance-below-target-noise",
+        `The targets alone leave ${ofTargets.toPrecision(2)} kT of standard error, so work for a tolerance below ${(ofTargets / 3).toPrecision(1)} is pointless. Only better targets can narrow the error bars.`,
+      ),
+    );
   }
   return found;
 }

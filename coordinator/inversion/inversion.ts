@@ -14,7 +14,15 @@ import { fitOutcome, pairOutcomes } from "./pair-outcome.js";
 import { potentialOf } from "./problem/pair-model.js";
 import { type Problem, problemOf } from "./problem/problem.js";
 import type { StateModel } from "./problem/state-model.js";
-import { firstEffort, largestError, movesFor, nextEffort, toleranceOf, workLeft, workOf } from "./schedule.js";
+import {
+  firstEffort,
+  largestError,
+  movesFor,
+  nextEffort,
+  toleranceOf,
+  workLeft,
+  workOf,
+} from "./schedule.js";
 import { seedCoefficients } from "./seed.js";
 import { type TableRows, tableRowsOf } from "./table-rows.js";
 import { targetGamma } from "./theory/target-gamma.js";
@@ -35,11 +43,17 @@ export class Inversion implements Procedure {
   readonly diagnostics: Procedure["diagnostics"];
   private readonly problem: Problem;
   private readonly rows: TableRows;
-  private readonly gammas = once(() => this.problem.states.map((state) => targetGamma(this.problem, state)));
-  private readonly seed = once(() => seedCoefficients(this.problem, this.gammas(), this.problem.options.closure));
+  private readonly gammas = once(() =>
+    this.problem.states.map((state) => targetGamma(this.problem, state)),
+  );
+  private readonly seed = once(() =>
+    seedCoefficients(this.problem, this.gammas(), this.problem.options.closure),
+  );
   private readonly setups = once((): ClosureSetup[] => {
     const { options, states } = this.problem;
-    return options.method === Method.IOZI ? states.map((state, i) => closureSetup(state, options.closure, this.gammas()[i])) : [];
+    return options.method === Method.IOZI
+      ? states.map((state, i) => closureSetup(state, options.closure, this.gammas()[i]))
+      : [];
   });
 
   constructor(job: Job) {
@@ -51,25 +65,56 @@ export class Inversion implements Procedure {
   }
 
   first(): Iterate {
-    return Iterate.create({ iteration: 1, effort: firstEffort(this.problem), coefficients: this.seed(), damping: 1 });
+    return Iterate.create({
+      iteration: 1,
+      effort: firstEffort(this.problem),
+      coefficients: this.seed(),
+      damping: 1,
+    });
   }
 
-  ensembles({ iteration, effort = Effort.create(), coefficients, warmStarts }: Iterate): Ensemble[] {
+  ensembles({
+    iteration,
+    effort = Effort.create(),
+    coefficients,
+    warmStarts,
+  }: Iterate): Ensemble[] {
     return this.problem.states.map((state, i) => {
       const potentials = this.potentialsAt(state, coefficients);
       const features = basisSums(this.problem, state, potentials).all.map(featureOf);
       const { seed } = this.problem.options;
-      return assembleEnsemble(state, { seed, iteration, effort, potentials, features, warmStart: warmStarts.at(i), covariantShells: state.longShells });
+      return assembleEnsemble(state, {
+        seed,
+        iteration,
+        effort,
+        potentials,
+        features,
+        warmStart: warmStarts.at(i),
+        covariantShells: state.longShells,
+      });
     });
   }
 
   advance(iterate: Iterate, ensembles: readonly Ensemble[], tallies: readonly Tally[]): Advance {
     const { problem, rows } = this;
     const comparisons = problem.states.map((state, i) =>
-      compare(state, basisSums(problem, state, this.potentialsAt(state, iterate.coefficients)), ensembles[i], tallies[i]),
+      compare(
+        state,
+        basisSums(problem, state, this.potentialsAt(state, iterate.coefficients)),
+        ensembles[i],
+        tallies[i],
+      ),
     );
-    const assessment = assess(problem, rows, this.setups(), comparisons);
-    const move = moveOn(problem, rows, iterate, assessment, () => seedCoefficients(problem, this.gammas(), Closure.KINOSHITA));
+    const assessment = assess(
+      problem,
+      rows,
+      this.setups(),
+      comparisons,
+      iterate.normalizationEvidence,
+    );
+    const move = moveOn(problem, rows, iterate, assessment, () =>
+      seedCoefficients(problem, this.gammas(), Closure.KINOSHITA),
+    );
     const next = this.iterateAfter(iterate, assessment, move);
     const outcome = this.outcomeOf(next, iterate, assessment, move);
     return outcome.finished ? { outcome } : { outcome, next };
@@ -79,7 +124,8 @@ export class Inversion implements Procedure {
     const { effort = Effort.create(), iteration } = iterate;
     const { iterations, tolerance } = this.problem.options;
     const own = movesFor(this.problem, effort);
-    const forecast = (own / workOf(effort)) * (iterate.average ? this.workNeeded(iterate) : 30 * workOf(effort));
+    const forecast =
+      (own / workOf(effort)) * (iterate.average ? this.workNeeded(iterate) : 30 * workOf(effort));
     if (iterations === undefined || tolerance !== undefined) return Math.max(own, forecast);
     const left = iterations - iteration + 1;
     return clamp(forecast, own * left, own * 4 ** Math.min(left - 1, 20));
@@ -89,7 +135,8 @@ export class Inversion implements Procedure {
   private potentialsAt({ beta }: StateModel, coefficients: number[]): RadialFunction[] {
     const { fitted, held, cutoff } = this.problem;
     const functions = held.slice();
-    for (const model of fitted) functions[model.pair] = potentialFunction(potentialOf(model, coefficients), cutoff);
+    for (const model of fitted)
+      functions[model.pair] = potentialFunction(potentialOf(model, coefficients), cutoff);
     return functions.map((u) => (r) => beta * (u?.(r) ?? 0));
   }
 
@@ -98,13 +145,19 @@ export class Inversion implements Procedure {
     const last = summaries.at(-1);
     if (!average || !last) return 0;
     const done = average.weight || last.systems * last.sweeps;
-    const error = average.lastVariance.length > 0 ? largestError(this.rows, average.lastVariance) : last.error;
+    const error =
+      average.lastVariance.length > 0 ? largestError(this.rows, average.lastVariance) : last.error;
     // A little more than is forecast spares a last, short iteration.
-    const needed = 1.15 * done * (error / toleranceOf(this.problem, this.rows, average)) ** 2 - average.weight;
+    const needed =
+      1.15 * done * (error / toleranceOf(this.problem, this.rows, average)) ** 2 - average.weight;
     return Math.max(0, Math.min(needed, workLeft(this.problem, moves)));
   }
 
-  private iterateAfter(iterate: Iterate, { reading, misfit, comparisons, isDrifting }: Assessment, move: Move): Iterate {
+  private iterateAfter(
+    iterate: Iterate,
+    { reading, misfit, comparisons, calibrations, isDrifting }: Assessment,
+    move: Move,
+  ): Iterate {
     const { effort = Effort.create() } = iterate;
     const { coefficients, history, average, damping, freezes, isSettled, takenBack } = move;
     const summary: IterationSummary = {
@@ -116,17 +169,35 @@ export class Inversion implements Procedure {
       systems: effort.systems,
       sweeps: effort.sweeps,
       moves: movesFor(this.problem, effort),
-      pressures: comparisons.map(({ observation }) => estimate(observation, ({ pressure }) => pressure)),
+      pressures: comparisons.map(({ observation }) =>
+        estimate(observation, ({ pressure }) => pressure),
+      ),
       takenBack,
     };
     // A fluid that froze once may hold a seed of the crystal, so it is never carried on.
     const fromPacking = takenBack || freezes > 0;
-    const next = Iterate.create({ iteration: iterate.iteration + 1, summaries: [...iterate.summaries, summary], moves: iterate.moves + summary.moves, coefficients, history, average, damping, freezes });
-    next.warmStarts = fromPacking ? [] : comparisons.map(({ observation }) => observation.warmStart);
+    const next = Iterate.create({
+      iteration: iterate.iteration + 1,
+      summaries: [...iterate.summaries, summary],
+      moves: iterate.moves + summary.moves,
+      coefficients,
+      history,
+      average,
+      damping,
+      freezes,
+    });
+    next.normalizationEvidence = takenBack
+      ? iterate.normalizationEvidence
+      : calibrations.map(({ evidence }) => evidence);
+    next.warmStarts = fromPacking
+      ? []
+      : comparisons.map(({ observation }) => observation.warmStart);
     next.effort = nextEffort(this.problem, {
       effort,
       needed: takenBack ? 0 : this.workNeeded(next),
       signal: reading.residual / reading.noise,
+      repeats: next.summaries.filter(({ systems, sweeps }) => systems * sweeps === workOf(effort))
+        .length,
       isSettled,
       isDrifting,
       fromPacking,
@@ -136,7 +207,12 @@ export class Inversion implements Procedure {
     return next;
   }
 
-  private outcomeOf(next: Iterate, { effort = Effort.create() }: Iterate, assessment: Assessment, { average, isSettled }: Move): Outcome {
+  private outcomeOf(
+    next: Iterate,
+    { effort = Effort.create() }: Iterate,
+    assessment: Assessment,
+    { average, isSettled }: Move,
+  ): Outcome {
     const { problem, rows } = this;
     const { comparisons, solution, newtonReading, isDrifting } = assessment;
     const error = largestError(rows, average.simulationVariance);
@@ -144,12 +220,21 @@ export class Inversion implements Procedure {
     const ending = endingOf(problem, {
       iterations: next.summaries.length,
       // One step within noise may be luck. IBI creeps, so only Newton's step tells whether it has arrived.
-      isSettled: isSettled && !isDrifting && (problem.options.method === Method.IBI ? isWithinNoise(rows, newtonReading, []) : average.iterations >= 2),
+      isSettled:
+        isSettled &&
+        !isDrifting &&
+        (problem.options.method === Method.IBI
+          ? isWithinNoise(rows, newtonReading, [])
+          : average.iterations >= 2),
       error,
       tolerance,
       workLeft: workLeft(problem, next.moves) / workOf(effort),
     });
-    const found = [...ending.diagnostics, ...fitDiagnostics(problem, rows, assessment, average, effort), ...this.diagnostics];
+    const found = [
+      ...ending.diagnostics,
+      ...fitDiagnostics(problem, rows, assessment, average, effort),
+      ...this.diagnostics,
+    ];
     return {
       ...ending,
       diagnostics: found.toSorted((a, b) => Number(b.warning) - Number(a.warning)),
@@ -159,7 +244,11 @@ export class Inversion implements Procedure {
       states: comparisons.map((comparison) => fitOutcome(comparison, solution.forPressure)),
       iterations: next.summaries,
       moves: sum(next.summaries.map(({ moves }) => moves)),
-      targetNoiseIncluded: problem.states.every(({ noiseKnown, s }) => noiseKnown && (problem.options.method !== Method.IOZI || s.every((each) => each?.noiseKnown ?? true))),
+      targetNoiseIncluded: problem.states.every(
+        ({ noiseKnown, s }) =>
+          noiseKnown &&
+          (problem.options.method !== Method.IOZI || s.every((each) => each?.noiseKnown ?? true)),
+      ),
     };
   }
 }

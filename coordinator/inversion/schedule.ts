@@ -18,6 +18,7 @@ const FROM_PACKING = 100;
 const FROM_POOL = 30;
 /** Each run is at most this many times the last, so that little is spent far from the answer. */
 const GROWTH = 4;
+const PATIENCE = 8;
 /** Without a tolerance, the moves that a run may make for each square root of its fitted pairs. */
 const BUDGET = 3e8;
 /** Without a tolerance, the simulation's error aims at half the targets', within these bounds in kT. */
@@ -34,11 +35,28 @@ export function movesFor({ states }: Problem, effort: Effort): number {
 }
 
 /** Splits systems × sweeps between the two, keeping whichever the user fixed. A fluid that froze gets short runs. */
-function effortFor({ options }: Problem, work: number, leastEquilibration: number, freezes: number): Effort {
+function effortFor(
+  { options }: Problem,
+  work: number,
+  leastEquilibration: number,
+  freezes: number,
+): Effort {
   const longest = LONGEST / 2 ** Math.min(freezes, 3);
   const wanted = options.sweeps ?? Math.min(longest, work / FEWEST_SYSTEMS);
-  const systems = options.systems ?? clamp(FEWEST_SYSTEMS * Math.ceil(work / wanted / FEWEST_SYSTEMS - 1e-9), FEWEST_SYSTEMS, 2 ** 20);
-  const sweeps = options.sweeps ?? clamp(SWEEP_UNIT * Math.ceil(work / systems / SWEEP_UNIT), FIRST_SWEEPS / 2, Math.min(LIMITS.sweeps, SWEEP_UNIT * Math.floor(LIMITS.frames / systems / SWEEP_UNIT)));
+  const systems =
+    options.systems ??
+    clamp(
+      FEWEST_SYSTEMS * Math.ceil(work / wanted / FEWEST_SYSTEMS - 1e-9),
+      FEWEST_SYSTEMS,
+      2 ** 20,
+    );
+  const sweeps =
+    options.sweeps ??
+    clamp(
+      SWEEP_UNIT * Math.ceil(work / systems / SWEEP_UNIT),
+      FIRST_SWEEPS,
+      Math.min(LIMITS.sweeps, SWEEP_UNIT * Math.floor(LIMITS.frames / systems / SWEEP_UNIT)),
+    );
   // A user who asks for a few sweeps wants a short run.
   const least = Math.min(leastEquilibration, options.sweeps === undefined ? Infinity : 4 * sweeps);
   return { systems, sweeps, equilibration: Math.max(least, Math.min(Math.ceil(sweeps / 20), 500)) };
@@ -46,7 +64,10 @@ function effortFor({ options }: Problem, work: number, leastEquilibration: numbe
 
 /** Enough frames for the covariance: about twelve for each coefficient. */
 export function firstEffort(problem: Problem): Effort {
-  const work = Math.max(FEWEST_SYSTEMS * FIRST_SWEEPS, 12 * problem.size * problem.states[0].frameGap);
+  const work = Math.max(
+    FEWEST_SYSTEMS * FIRST_SWEEPS,
+    12 * problem.size * problem.states[0].frameGap,
+  );
   return effortFor(problem, work, FROM_PACKING, 0);
 }
 
@@ -56,14 +77,23 @@ export function largestError(rows: TableRows, variance: readonly number[]): numb
 }
 
 export function toleranceOf({ options }: Problem, rows: TableRows, average: Average): number {
-  return options.tolerance ?? clamp(largestError(rows, average.targetVariance) / 2, ...DEFAULT_TOLERANCE);
+  return (
+    options.tolerance ?? clamp(largestError(rows, average.targetVariance) / 2, ...DEFAULT_TOLERANCE)
+  );
 }
 
 /** The work that a run may still do. */
 export function workLeft(problem: Problem, moves: number): number {
   const { options, states, fitted } = problem;
-  if (options.tolerance !== undefined || (options.systems !== undefined && options.sweeps !== undefined)) return Infinity;
-  return (BUDGET * Math.sqrt(fitted.length * states.length) - moves) / sum(states.map(({ box }) => box.total));
+  if (
+    options.tolerance !== undefined ||
+    (options.systems !== undefined && options.sweeps !== undefined)
+  )
+    return Infinity;
+  return (
+    (BUDGET * Math.sqrt(fitted.length * states.length) - moves) /
+    sum(states.map(({ box }) => box.total))
+  );
 }
 
 export interface Standing {
@@ -72,6 +102,8 @@ export interface Standing {
   needed: number;
   /** The last residual over its noise. */
   signal: number;
+  /** How many iterations have had this much work. */
+  repeats: number;
   isSettled: boolean;
   isDrifting: boolean;
   fromPacking: boolean;
@@ -79,12 +111,36 @@ export interface Standing {
   freezes: number;
 }
 
-export function nextEffort(problem: Problem, { effort, needed, signal, isSettled, isDrifting, fromPacking, wasFromPacking, freezes }: Standing): Effort {
+export function nextEffort(
+  problem: Problem,
+  {
+    effort,
+    needed,
+    signal,
+    repeats,
+    isSettled,
+    isDrifting,
+    fromPacking,
+    wasFromPacking,
+    freezes,
+  }: Standing,
+): Effort {
   const work = workOf(effort);
   // The closure's step is not exact, so its last runs come in several parts: each corrects the one before.
   const share = problem.options.method === Method.NEWTON ? 1 : 0.6;
-  const growth = isSettled ? clamp((share * needed) / work, problem.options.method === Method.NEWTON ? 0.5 : 1, GROWTH) : signal < 6 && needed > 4 * work ? 2 : 1;
+  // Steps that near their noise, or that do not shrink, need a clearer view.
+  const isBlurred = (signal < 6 || repeats >= PATIENCE) && needed > 4 * work;
+  const growth = isSettled
+    ? clamp((share * needed) / work, problem.options.method === Method.NEWTON ? 0.5 : 1, GROWTH)
+    : isBlurred
+      ? 2
+      : 1;
   const before = wasFromPacking ? FROM_POOL : effort.equilibration;
   const least = isDrifting && isSettled ? Math.min(2 * effort.equilibration, 20_000) : before;
-  return effortFor(problem, growth * work, fromPacking ? Math.max(least, FROM_PACKING * (1 + freezes)) : least, freezes);
+  return effortFor(
+    problem,
+    growth * work,
+    fromPacking ? Math.max(least, FROM_PACKING * (1 + freezes)) : least,
+    freezes,
+  );
 }

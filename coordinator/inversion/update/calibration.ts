@@ -1,7 +1,7 @@
 // g beyond the cutoff and S at long waves are not fitted, but the fitted potential predicts them.
 // What they miss by measures an offset in the target's g; what no offset explains is a contradiction.
 import { Normalization } from "../../../shared/generated/iozi/v1/job.js";
-import { addScaled, dot, sumOver, tabulate } from "../../numerics/arrays.js";
+import { addScaled, clamp, dot, sumOver, tabulate } from "../../numerics/arrays.js";
 import {
   accumulate,
   inverseOf,
@@ -28,6 +28,8 @@ export interface Calibration {
   doubt: Rows;
   /** The probability that like pairs were divided by N(N−1), where N is known and that is not. */
   minusOne?: number;
+  /** The logarithm of the odds that the data so far give for it. */
+  evidence: number;
   /** What the probes and the long waves miss by, once the offsets are out. */
   tail: Miss;
   waves: Miss;
@@ -56,6 +58,9 @@ interface Checks {
 
 /** Few tools divide by N(N−1), and LAMMPS, which does, is known by its format. */
 const PRIOR_MINUS_ONE = 0.2;
+/** Short runs decide this only together. They share the noise of the target, so old evidence fades. */
+const MEMORY = 0.8;
+const SURE = 20;
 /** The relative error of a g that was cut by hand, and so was worked on in other ways too. */
 const CUT_G_ERROR = 0.01;
 /** The relative error of a g that was divided by the level of its own tail. */
@@ -164,8 +169,13 @@ function offsetsOf(
   };
 }
 
-/** `stiffness` is the inverse of this state's covariance of the basis sums. */
-export function calibrate(problem: Problem, comparison: Comparison, stiffness: Rows): Calibration {
+/** `stiffness` is the inverse of this state's covariance of the basis sums; `before` is the last `evidence`. */
+export function calibrate(
+  problem: Problem,
+  comparison: Comparison,
+  stiffness: Rows,
+  before: number,
+): Calibration {
   const { size } = problem;
   const checks = checksOf(comparison, size, stiffness);
   const count = checks.values.length;
@@ -189,12 +199,11 @@ export function calibrate(problem: Problem, comparison: Comparison, stiffness: R
   const inflation = Math.max(1, Math.min(...chiSquares(precisionAt(1))) / Math.max(1, count));
   const precision = precisionAt(inflation);
   const [plain, divided] = chiSquares(precision);
-  const probability = minusOne
-    ? 1 / (1 + (1 / PRIOR_MINUS_ONE - 1) * Math.exp((divided - plain) / 2))
-    : 0;
+  const evidence = minusOne ? clamp(MEMORY * before + (plain - divided) / 2, -SURE, SURE) : 0;
+  const probability = minusOne ? 1 / (1 + (1 / PRIOR_MINUS_ONE - 1) * Math.exp(-evidence)) : 0;
 
   // N² stands until the data clearly speak against it, so that noise does not move the potential.
-  const isDivided = probability > 0.9;
+  const isDivided = probability > 0.8;
 
   const gain = timesTransposed(design, precision);
   const onSums = transposed(effects).slice(0, size);
@@ -231,6 +240,7 @@ export function calibrate(problem: Problem, comparison: Comparison, stiffness: R
       verdict.map((value) => value * Math.sqrt(isDivided ? 1 - probability : probability)),
     ],
     minusOne: minusOne && probability,
+    evidence,
     tail: missOf(0, checks.probes),
     waves: missOf(checks.probes, count - checks.probes),
   };
