@@ -26,7 +26,7 @@ async function settingsOf<S extends z.AnyZodObject>(
 ): Promise<z.output<S>> {
   if (jobFile === undefined) return withDefaults(schema, flags);
   const { readJobFile } = await import("../coordinator/input/job-file.js");
-  const keys = await readJobFile(schema, jobFile);
+  const keys = await readJobFile(schema, jobFile, console.error);
   const states = (keys.states as object[] | undefined) ?? [];
   const hidden = Object.keys(flags).find(
     (name) => name !== "name" && states.some((state) => name in state),

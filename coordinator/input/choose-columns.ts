@@ -1,5 +1,6 @@
 import { type Role, roleOf } from "./column-names.js";
 import { isCumulative, whyNotAnError } from "./error-column.js";
+import { folded } from "./option-values.js";
 import { printable, quoted, refusal } from "./refusal.js";
 import type { Row } from "./sheet.js";
 import { differences, largest, median, spread, sum, tail } from "./statistics.js";
@@ -50,7 +51,7 @@ const roleAt = (grid: Grid, column: number): Role | undefined => roleOf(grid.nam
 function findColumn(grid: Grid, wanted: string, flag: string): number {
   const { names, columns, file } = grid;
   const listing = `The columns of numbers are ${printable(labels(grid, columns), 400)}.`;
-  const folded = (name: string): string => name.toLowerCase().replace(/\s/g, "");
+
   const stem = (name: string): string => folded(name).split(/[([/]/)[0];
   const matches = [
     (column: number) => String(column + 1) === wanted,

@@ -23,7 +23,7 @@ const ROLES: readonly (readonly [Role, RegExp])[] = [
 ];
 
 export function roleOf(name: string): Role | undefined {
-  const plain = name.slice(0, 200).toLowerCase();
+  const plain = name.slice(0, 200).normalize("NFKC").toLowerCase();
   return ROLES.find(([, pattern]) => pattern.test(plain))?.[0];
 }
 
@@ -54,7 +54,7 @@ function namesIn(
     line.trim().split(/\s{2,}|\t/),
     ...SEPARATORS.filter(({ keepsPlaces }) => keepsPlaces).map((other) => other.split(line)),
   ];
-  for (const names of splits) while (names.at(-1) === "") names.pop();
+  for (const names of splits) while (names.length > width && names.at(-1) === "") names.pop();
   const whole = splits.find(({ length }) => length === width || length === rows[0].values.length);
   if (whole) return whole;
   const numeric = splits.find(({ length }) => length === columns.length);

@@ -1,5 +1,6 @@
 import { Normalization } from "../../shared/generated/iozi/v1/job.js";
 import { parseNumber } from "./number-spelling.js";
+import { INFINITE_PARTICLES } from "./option-values.js";
 import type { Line } from "./sheet.js";
 
 /** What the comments of a table that iozi wrote say about it. */
@@ -44,7 +45,7 @@ export function factsOf(comments: readonly Line[]): Facts {
     dimension,
     normalization,
     density: number("density"),
-    particles: number("particles"),
+    particles: number("particles") ?? INFINITE_PARTICLES,
     blocks: stated.get("block")?.map((words) => words.map(parse)),
   };
 }

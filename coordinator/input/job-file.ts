@@ -194,10 +194,19 @@ function withPathsFrom(folder: string, options: object): object {
   );
 }
 
+/** `tell` gets a line on how the file was read. */
 export async function readJobFile<S extends z.AnyZodObject>(
   schema: S,
   file: string,
+  tell?: (reading: string) => void,
 ): Promise<Partial<z.output<S>>> {
-  const { text } = await readText(file, INPUT_LIMITS.jobBytes);
-  return withPathsFrom(dirname(file), parseJobText(schema, text, file));
+  const { text, encoding } = await readText(file, INPUT_LIMITS.jobBytes);
+  const options = parseJobText(schema, text, file);
+  tell?.(
+    printable(
+      `job: ${file}: ${encoding}, with ${Object.keys(options).map(keyOf).join(", ")}`,
+      4096,
+    ),
+  );
+  return withPathsFrom(dirname(file), options);
 }

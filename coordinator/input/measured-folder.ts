@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { z } from "zod/v3";
 import { fileLabels } from "../results/file-names.js";
 import { INPUT_LIMITS } from "./input-limits.js";
-import type { Keyed } from "./option-values.js";
+import { INFINITE_PARTICLES, type Keyed } from "./option-values.js";
 import type { StateSettings } from "./options.js";
 import { readText } from "./read-text.js";
 import type { ReadingLog } from "./reading-log.js";
@@ -62,6 +62,7 @@ export async function readMeasuredFolder(dir: string, log: ReadingLog): Promise<
       key,
       value: typeof density === "number" ? density : density[key],
     })),
-    targetParticles: particles,
+    // Where a measurement leaves N out, it has divided out the effect of its box.
+    targetParticles: particles ?? INFINITE_PARTICLES,
   };
 }

@@ -69,6 +69,18 @@ export function whole(least: number, most: number): ValueKind<number, number> {
   return kind(takes, toNumber(true), z.number().int().min(least).max(most));
 }
 
+/** The N of a job that stands for a system with no closed box. */
+export const INFINITE_PARTICLES = 2 ** 32 - 1;
+
+export const particlesOrInfinite = kind<number | "infinite", number>(
+  "a whole number from 2 up, or infinite",
+  (value, context) =>
+    /^\s*(?:\.?inf(?:init[ey])?|∞)\s*$/i.test(String(value))
+      ? INFINITE_PARTICLES
+      : toNumber(true)(value, context),
+  z.number().int().min(2).max(INFINITE_PARTICLES),
+);
+
 /** Beyond these bounds a cube or its inverse would leave the range of a double. */
 const aboveZero = z.number().min(1e-90).max(1e90);
 

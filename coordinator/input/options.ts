@@ -48,7 +48,6 @@ function defaulted<In, Out>(
 const FILES = takes.tables("a file, or PAIR=FILE for each pair");
 const POTENTIALS = takes.tables("a file of r and u/kT, or NAME:k=v,..., after PAIR= in a mixture");
 const PATH = takes.text("a path");
-const COUNT = 2 ** 32 - 1;
 
 const density = option(
   takes.densities,
@@ -114,9 +113,9 @@ export const TARGET_OPTIONS = {
     "found by content",
   ),
   targetParticles: option(
-    takes.whole(2, COUNT),
+    takes.particlesOrInfinite,
     "n",
-    "all particles in the periodic box that the targets come from",
+    "all particles in the periodic box that the targets come from; infinite for an experiment",
     "what the files say, else unknown",
   ),
   pressure: option(takes.finite, "beta-p-over-n", "the virial pressure to reach, as βp/n", "free"),
@@ -224,7 +223,7 @@ const SAMPLING_OPTIONS = {
     "production sweeps of a system in one iteration",
     "chosen for the precision",
   ),
-  seed: defaulted(takes.whole(0, COUNT), "s", "the seed of the random numbers", 1),
+  seed: defaulted(takes.whole(0, 2 ** 32 - 1), "s", "the seed of the random numbers", 1),
   packingFraction: option(
     takes.fraction,
     "phi",

@@ -1,5 +1,5 @@
 import { INPUT_LIMITS } from "./input-limits.js";
-import { isTwoFaced, parseNumber } from "./number-spelling.js";
+import { isTwoFaced, parseNumber, spellsNoValue } from "./number-spelling.js";
 import { counted, quoted, refusal } from "./refusal.js";
 import { cellKind, type Row, type Sheet, wordAt } from "./sheet.js";
 import { COMMAS } from "./split-cells.js";
@@ -51,7 +51,7 @@ export function numericColumns(rows: readonly Row[], file: string): number[] {
 
 /** A count of the rows, or columns named 0, 1, 2 as pandas names them. */
 function isNumericHeader([head, next, third]: readonly Row[], count: number, c: number[]): boolean {
-  if (third === undefined) return false;
+  if (third === undefined || head.words?.some((word) => spellsNoValue(word))) return false;
   const values = c.map((column) => head.values[column]).filter((value) => !Number.isNaN(value));
   const [first, second] = [head, next].map((row) => row.values[c[0]]);
   const inStep =
@@ -72,11 +72,18 @@ function isBrokenRow(row: Row, near: Row, further: Row | undefined, columns: num
     Math.abs(value - near.values[x] - step) <= Math.abs(step) / 2;
   if (comesNext(row.values[x])) return true;
   if (/total|sum|mean|average/i.test(row.text)) return false;
-  const numbers = row.values.filter(Number.isFinite);
+  const inFirst = parseNumber(/\d[\d.,]{0,30}/.exec(wordAt(row, x))?.[0] ?? "");
+  const numbers = [inFirst, ...row.values].filter(Number.isFinite);
   if (numbers.length >= columns.length && comesNext(numbers[0])) return true;
   const continues = (column: number): boolean =>
     Math.abs(row.values[column] - near.values[column]) <= 0.03 * Math.abs(near.values[column]);
-  return cellKind(row, x) === "text" && rest.every(continues);
+  if (cellKind(row, x) === "text") return rest.every(continues);
+  // On a first line, ",0" is how pandas heads a series.
+  return (
+    cellKind(row, x) === "empty" &&
+    rest.every((column) => isNumber(row, column)) &&
+    !(row.line === 1 && row.text === ",0")
+  );
 }
 
 export function notANumber(row: Row, column: number, file: string): Error {
@@ -153,8 +160,10 @@ export function bodyOf(sheet: Sheet): Body {
   } else {
     while (first > 0 && isBrokenRow(all[first - 1], all[first], all[first + 1], columns)) first--;
   }
-  while (last + 1 < all.length && isBrokenRow(all[last + 1], all[last], all[last - 1], columns)) {
-    last++;
+  for (; last + 1 < all.length; last++) {
+    const next = all[last + 1];
+    const onlyNumbers = next.words === undefined && next.values.length > 1;
+    if (!onlyNumbers && !isBrokenRow(next, all[last], all[last - 1], columns)) break;
   }
   const above = all.slice(0, first);
   // A header comes again where pages or files were joined.

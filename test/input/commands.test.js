@@ -45,7 +45,7 @@ test.serial(
         "--out",
         out,
       ]).succeeds();
-      t.regex(stderr, /^g: .*iozi table.*\nS: [^]*Iteration 2: /);
+      t.regex(stderr, /^g: .*iozi table.*\nS: [^]*Iteration 2: /m);
       t.false(stderr.includes("\r"), "no bar away from a terminal");
       t.true(stdout.includes(`Potential: ${join(out, "potential.dat")}`));
       potentials.push(read(out, "potential.dat"));

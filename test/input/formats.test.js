@@ -229,6 +229,8 @@ test("a broken row is refused with its line, wherever it stands", (t) => {
       [r, g, "NaN"],
       [`${r}x`, g, error],
       ["oops", g, error],
+      ["NaN", g, error],
+      ...(line > 1 ? [["", g, error]] : []),
       ["#REF!", g, error],
       [`about ${r}`, g, error],
       [r],

@@ -76,6 +76,15 @@ test("what the user gave reaches the job", async (t) => {
   });
 });
 
+test("an infinite system has the largest N", async (t) => {
+  for (const targetParticles of ["infinite", "Inf", Infinity]) {
+    t.is(
+      (await jobToInvert({ g, density, targetParticles })).states[0].targetParticles,
+      2 ** 32 - 1,
+    );
+  }
+});
+
 test("sound targets draw no warning, in any unit of length, noisy or short", async (t) => {
   const normal = normals(1);
   const noisy = (table) => mapped(table, (value) => value * (1 + 0.03 * normal()));

@@ -123,6 +123,11 @@ const FORMS = {
     textOfRows([["", ...rows[0].keys()], ...rows.map((row, i) => [i, ...row])], ","),
   "pandas' index": (rows) =>
     textOfRows([["", ...header(rows)], ...rows.map((row, i) => [i, ...row])], ","),
+  "pandas' index last, and r before it": (rows) =>
+    textOfRows(
+      [[...header(rows).toReversed(), ""], ...rows.map((row, i) => [...row.toReversed(), i])],
+      ",",
+    ),
   "R's row names": (rows) =>
     `"${header(rows).join('" "')}"\n${lines(rows, (row, i) => `"${i + 1}" ${row.join(" ")}`)}`,
   "an index from 1": (rows) => lines(rows, (row, i) => [i + 1, ...row].join(" ")),
