@@ -23,10 +23,6 @@ const simulate = (flags) => timeIozi("simulate", { ...FLUID_FLAGS, particles: 25
 const [few, many] = [100, 1000].map((systems) => simulate({ systems, sweeps: 32 }));
 console.log("\niozi simulate, N = 256:");
 printRow("M", 100, 1000, "ratio");
-printRow(
-  "CPU seconds a million moves",
-  ...[few, many].map((run) => (1e6 * run.cpu) / run.result.moves),
-);
 printRow("CPU seconds", few.cpu, many.cpu, many.cpu / few.cpu);
 printRow("peak memory, MB", few.megabytes, many.megabytes, many.megabytes / few.megabytes);
 

@@ -1,7 +1,8 @@
 // A whole `iozi simulate` against the bare loop of LAMMPS: in speed, and in time to one error in g.
+// An argument, 256 or 4000, chooses one size.
 import { join } from "node:path";
 import { timeIozi } from "./support/commands.js";
-import { fastestOf, FLUID_FLAGS } from "./support/fluids.js";
+import { FLUID_FLAGS } from "./support/fluids.js";
 import { prepareFluid, stepTimer, timeSteps } from "./support/lammps.js";
 import { mean, printRow, readRows } from "./support/tables.js";
 
@@ -40,12 +41,14 @@ function ioziCostOfG({ cpu, out }) {
   return cpu * mean(rows.map(([, , error]) => error ** 2));
 }
 
-const columns = RUNS.map(({ steps, ...size }) => {
+const chosen = RUNS.filter(({ particles }) => particles === Number(process.argv[2] ?? particles));
+const columns = chosen.map(({ steps, ...size }) => {
   const folder = prepareFluid(size.particles, FLUID_FLAGS.cutoff);
-  const timer = stepTimer(folder, size.particles);
+  // LAMMPS runs before and after iozi, so that a change in the machine's load meets both.
+  const timer = stepTimer(folder, size.particles, 6e6);
   const before = timer();
   const run = timeIozi("simulate", { ...FLUID_FLAGS, ...size });
-  const step = Math.min(before, ...fastestOf(2, [timer]));
+  const step = mean([before, timer()]);
   const move = run.cpu / run.result.moves;
   const [ours, theirs] = [ioziCostOfG(run), lammpsCostOfG(folder, steps)].map(
     (cost) => cost / 0.003 ** 2,

@@ -1,5 +1,5 @@
 // The time to a potential within 0.025 kT from examples/lj-1.5, for iozi and for VOTCA. It takes
-// minutes. An argument sets VOTCA's frames an iteration.
+// minutes. An argument limits VOTCA's iterations; 0 times iozi alone.
 import { join } from "node:path";
 import { ROOT, timeIozi } from "./support/commands.js";
 import { median, printRow, readRows } from "./support/tables.js";
@@ -8,8 +8,9 @@ import { votcaIterations } from "./support/votca-inversion.js";
 const GOAL = 0.025;
 /** One bin past the first peak of g. */
 const SCORE_FROM = 1.075;
-const MOST_ITERATIONS = 15;
-const frames = Number(process.argv[2] ?? 5000);
+/** Of each of VOTCA's iterations. */
+const FRAMES = 5000;
+const mostIterations = Number(process.argv[2] ?? 15);
 
 const example = (file) => join(ROOT, "examples", "lj-1.5", file);
 const lennardJones = (r) => (4 / 1.5) * (r ** -12 - r ** -6);
@@ -36,14 +37,16 @@ function ioziSeconds(seed) {
 }
 
 function votcaSeconds() {
-  for (const { step, seconds, potential } of votcaIterations(readRows(example("g.dat")), frames)) {
+  for (const { step, seconds, potential } of votcaIterations(readRows(example("g.dat")), FRAMES)) {
     const error = largestError(potential);
     printRow(`VOTCA, iteration ${step}`, seconds, error);
-    if (error <= GOAL || step === MOST_ITERATIONS) return { seconds, reached: error <= GOAL };
+    if (error <= GOAL || step === mostIterations) return { seconds, reached: error <= GOAL };
   }
 }
 
 printRow("", "CPU seconds", "error, kT");
 const ours = median([1, 2, 3].map(ioziSeconds));
-const { seconds, reached } = votcaSeconds();
-printRow(reached ? "ratio" : "ratio, at least (VOTCA missed)", seconds / ours);
+if (mostIterations > 0) {
+  const { seconds, reached } = votcaSeconds();
+  printRow(reached ? "ratio" : "ratio, at least (VOTCA missed)", seconds / ours);
+}

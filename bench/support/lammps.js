@@ -56,7 +56,7 @@ export function timeSteps(folder, steps, measurements = "") {
 }
 
 /** Returns a function that gives the CPU seconds of one particle step. */
-export function stepTimer(folder, particles) {
-  const steps = Math.ceil(1.5e6 / particles);
+export function stepTimer(folder, particles, particleSteps = 1.5e6) {
+  const steps = Math.ceil(particleSteps / particles);
   return () => timeSteps(folder, steps) / (steps * particles);
 }
