@@ -1,5 +1,13 @@
 import { IoziError } from "../../shared/errors.js";
-import { BOX_UNITS, bytesOf, ENGINE_VERSION, LARGEST_STEP, logarithmTable, phaseTable, STRUCTURE_UNITS } from "../../shared/fixed-point.js";
+import {
+  BOX_UNITS,
+  bytesOf,
+  ENGINE_VERSION,
+  LARGEST_STEP,
+  logarithmTable,
+  phaseTable,
+  STRUCTURE_UNITS,
+} from "../../shared/fixed-point.js";
 import type { Effort, WarmStart } from "../../shared/generated/iozi/v1/iteration.js";
 import type { Options } from "../../shared/generated/iozi/v1/job.js";
 import type { Ensemble, Feature } from "../../shared/generated/iozi/v1/sampling.js";
@@ -48,14 +56,17 @@ const POOL = 256;
 /** Scales the sizes of the cores to the packing fraction asked for, or to one that is still a fluid. */
 export function packingDiameters(box: Box, cores: readonly number[], options: Options): number[] {
   const sizes = cores.map((core) => Math.max(core, 1e-3 * box.spacing));
-  const fraction = sumOver(sizes.length, (a) => box.particles[a] * ballVolume(sizes[a] / box.side / 2, box.dimension));
+  const fraction = sumOver(
+    sizes.length,
+    (a) => box.particles[a] * ballVolume(sizes[a] / box.side / 2, box.dimension),
+  );
   const wanted = options.packingFraction ?? Math.min(fraction, DENSEST_PACKING[box.dimension]);
   return sizes.map((size) => size * (wanted / fraction) ** (1 / box.dimension));
 }
 
-/** The largest gap up to the usual one that divides the sweeps, and leaves two frames if it can. */
+/** The largest gap up to the usual one that divides the sweeps. Short runs need frames more than they need them apart. */
 function frameGapFor(sweeps: number, usual: number): number {
-  let gap = clamp(sweeps >> 1, 1, usual);
+  let gap = clamp(Math.max(sweeps >> 4, Math.min(4, sweeps >> 1)), 1, usual);
   while (sweeps % gap !== 0) gap--;
   return gap;
 }
@@ -63,9 +74,13 @@ function frameGapFor(sweeps: number, usual: number): number {
 export function checkEffort({ systems, sweeps }: Effort, usualGap: number): void {
   const frames = (systems * sweeps) / frameGapFor(sweeps, usualGap);
   if (frames <= LIMITS.frames) return;
-  throw new IoziError("input", `${systems} systems of ${sweeps} sweeps make ${frames} frames, and the limit is ${LIMITS.frames}`, {
-    remedy: "Lower --systems or --sweeps.",
-  });
+  throw new IoziError(
+    "input",
+    `${systems} systems of ${sweeps} sweeps make ${frames} frames, and the limit is ${LIMITS.frames}`,
+    {
+      remedy: "Lower --systems or --sweeps.",
+    },
+  );
 }
 
 /** Displacements that an effort tries in a box. */
@@ -91,7 +106,9 @@ export function assembleEnsemble(setting: Setting, trial: Trial): Ensemble {
     frames: sweeps / frameGap,
     frameGap,
     structureGap: Math.min(setting.structureGap, sweeps / frameGap),
-    step: trial.warmStart?.step || clamp(Math.round((gapBetweenCores / box.side) * BOX_UNITS), 1, LARGEST_STEP),
+    step:
+      trial.warmStart?.step ||
+      clamp(Math.round((gapBetweenCores / box.side) * BOX_UNITS), 1, LARGEST_STEP),
     acceptance: ACCEPTANCE,
     swaps: box.particles.length > 1 ? Math.ceil(box.total / 8) : 0,
     ...potentialTables(box, trial.potentials, setting.cutoff),
@@ -101,12 +118,18 @@ export function assembleEnsemble(setting: Setting, trial: Trial): Ensemble {
     shells: shells.map(({ vectors }) => ({
       vectors,
       // Even one frame with S = N, a single drop, then fits.
-      shift: Math.max(0, Math.ceil(Math.log2((vectors.length / 3) * STRUCTURE_UNITS * box.total ** 2)) - 30),
+      shift: Math.max(
+        0,
+        Math.ceil(Math.log2((vectors.length / 3) * STRUCTURE_UNITS * box.total ** 2)) - 30,
+      ),
     })),
     features: trial.features ?? [],
     covariantShells: trial.covariantShells ?? 0,
     starts: trial.warmStart?.configurations ?? [],
-    packing: { diameters: diameters.map((diameter) => diameter / box.side), count: Math.min(systems, PACKINGS) },
+    packing: {
+      diameters: diameters.map((diameter) => diameter / box.side),
+      count: Math.min(systems, PACKINGS),
+    },
     poolSize: Math.min(systems, POOL, Math.floor(LIMITS.poolBytes / (6 * box.total))),
   };
 }

@@ -115,7 +115,9 @@ function tooDilute({ g, total, dimension, of }: Case): Diagnostic | undefined {
   const margin = 0.04 + 5 * scatter(tail(g.y, 0.75));
   const peak = g.y.indexOf(largest(g.y));
   const dip = g.y.findIndex((value, i) => i > peak && value < 1 - margin);
-  if (filled > 0.01 || dip < 0 || largest(g.y.slice(dip)) < 1 + margin) return undefined;
+  // Soft particles overlap, so where g rises says nothing of their size.
+  const isSoft = largest(g.y.filter((_, i) => g.x[i] < coreOf(g) * 0.6)) > 0.05;
+  if (isSoft || filled > 0.01 || dip < 0 || largest(g.y.slice(dip)) < 1 + margin) return undefined;
   const message = `g and the density seem to contradict each other${of}: g has the shells of a dense fluid, but the particles would fill only ${rounded(100 * filled, 2)}% of space.`;
   return warning("inputs-contradict", `${message} ${UNITS}`);
 }

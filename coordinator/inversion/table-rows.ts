@@ -3,7 +3,7 @@
 import { sumOver } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
 import { applyStencils, type Stencil } from "../numerics/regression.js";
-import { splineBasis } from "../potential/b-spline.js";
+import { visitBasis } from "./problem/pair-model.js";
 import type { Problem } from "./problem/problem.js";
 
 export interface TableRows {
@@ -18,16 +18,20 @@ export interface TableRows {
 }
 
 export function tableRowsOf({ fitted }: Problem): TableRows {
-  const basis = new Float64Array(4);
-  const stencils: Stencil[] = fitted.flatMap(({ knots, rows, offset, size }) =>
-    rows.map((r) => {
-      const first = splineBasis(knots, Math.max(r, knots[0]), basis);
-      const weights = [...basis].slice(0, size - first);
-      return { weights, indices: weights.map((_, k) => offset + first + k) };
+  const stencils = fitted.flatMap((model) =>
+    model.rows.map((r) => {
+      const stencil: Stencil = { indices: [], weights: [] };
+      visitBasis(model, r, (k, value) => {
+        stencil.indices.push(model.offset + k);
+        stencil.weights.push(value);
+      });
+      return stencil;
     }),
   );
   const from = (mark: "rise" | "peak") => {
-    const mask = fitted.flatMap(({ rows, marks }) => rows.map((r) => r >= Math.min(marks[mark], marks.peak)));
+    const mask = fitted.flatMap(({ rows, marks }) =>
+      rows.map((r) => r >= Math.min(marks[mark], marks.peak)),
+    );
     return (values: readonly number[]): number[] => values.filter((_, row) => mask[row]);
   };
   return {

@@ -21,6 +21,8 @@ interface Point {
 /** Spacings, as shares of the particles' size, at the wall and from twice that size outward. */
 const NEAR = 0.045;
 const FAR = 0.14;
+/** Within a soft core, whose bins hold few pairs. The first interval is twice as wide again. */
+const CORE = 0.2;
 const MOST_BASE_KNOTS = 45;
 const MOST_KNOTS = 80;
 /** In kT. Features of u smaller than this earn no knot, however clean the data. */
@@ -28,7 +30,11 @@ const RESOLUTION = 0.0015;
 /** An interval holds at least this many pairs a particle a frame, or sampling could not fix it. */
 const LEAST_PAIRS = 2e-4;
 
-function pointsOf({ target: { edges, g, variance } }: KnotData, foot: number, cutoff: number): Point[] {
+function pointsOf(
+  { target: { edges, g, variance } }: KnotData,
+  foot: number,
+  cutoff: number,
+): Point[] {
   return centresOf(edges).flatMap((r, bin) =>
     r > foot && r < cutoff && g[bin] > EMPTY
       ? [{ r, y: -Math.log(g[bin]), weight: 1 / (variance[bin] / g[bin] ** 2 + RESOLUTION ** 2) }]
@@ -61,38 +67,67 @@ function excessMisfit(knots: number[], points: Point[]): number[] {
 }
 
 /** Inner knots stand on bin centres, and not on the two outermost at each end: bins then fix every coefficient. */
-export function placeKnots(data: readonly KnotData[], foot: number, size: number, cutoff: number): number[] {
-  const coarsest = data.reduce((a, b) => (firstNotBelow(b.target.edges, cutoff) < firstNotBelow(a.target.edges, cutoff) ? b : a));
-  const sites = centresOf(coarsest.target.edges).filter((r) => r > foot && r < cutoff).slice(2, -2);
+export function placeKnots(
+  data: readonly KnotData[],
+  foot: number,
+  size: number,
+  cutoff: number,
+): number[] {
+  const coarsest = data.reduce((a, b) =>
+    firstNotBelow(b.target.edges, cutoff) < firstNotBelow(a.target.edges, cutoff) ? b : a,
+  );
+  const sites = centresOf(coarsest.target.edges)
+    .filter((r) => r > foot && r < cutoff)
+    .slice(2, -2);
   const running = data.map(({ target, pairs }) => ({ centres: centresOf(target.edges), pairs }));
   const isSampled = (low: number, high: number): boolean =>
-    running.some(({ centres, pairs }) => sumOver(pairs.length, (bin) => (centres[bin] > low && centres[bin] <= high ? pairs[bin] : 0)) >= LEAST_PAIRS);
+    running.some(
+      ({ centres, pairs }) =>
+        sumOver(pairs.length, (bin) =>
+          centres[bin] > low && centres[bin] <= high ? pairs[bin] : 0,
+        ) >= LEAST_PAIRS,
+    );
 
   const stretch = Math.max(1, (cutoff - foot) / (FAR * size * MOST_BASE_KNOTS));
   const spacingAt = (r: number): number =>
-    size * (r < 0.8 * size ? FAR : NEAR + (FAR * stretch - NEAR) * Math.min(1, Math.max(0, r / size - 1)));
+    size *
+    (r < 0.8 * size
+      ? foot === 0
+        ? CORE
+        : FAR
+      : NEAR + (FAR * stretch - NEAR) * Math.min(1, Math.max(0, r / size - 1)));
   const knots = [foot];
   sites.forEach((r, i) => {
     const last = knots[knots.length - 1];
-    const isApart = r - last >= spacingAt(r) && sites[i - 1] !== last && cutoff - r >= 0.6 * spacingAt(r);
+    const isApart =
+      r - last >= spacingAt(r) * (last === 0 ? 2 : 1) &&
+      sites[i - 1] !== last &&
+      cutoff - r >= 0.6 * spacingAt(r);
     if (isApart && isSampled(last, r)) knots.push(r);
   });
   knots.push(cutoff);
 
   const middleOf = (interval: number): number | undefined => {
     const [low, high] = [knots[interval], knots[interval + 1]];
-    const inside = sites.filter((r) => r > low && r < high && isSampled(low, r) && isSampled(r, high));
+    const inside = sites.filter(
+      (r) => r > low && r < high && isSampled(low, r) && isSampled(r, high),
+    );
     return inside.length > 0 ? inside[(inside.length - 1) >> 1] : undefined;
   };
   const pointSets = data.map((each) => pointsOf(each, foot, cutoff));
   while (knots.length < MOST_KNOTS) {
     const excesses = pointSets.map((points) => excessMisfit(knots, points));
-    const excess = excesses[0].map((_, i) => Math.max(...excesses.map((each) => each[i])));
+    // Nothing holds the spline at r = 0, so only a clear misfit splits the interval there.
+    const excess = excesses[0].map(
+      (_, i) => Math.max(...excesses.map((each) => each[i])) - (knots[i] === 0 ? 30 : 0),
+    );
     // A sharp feature also spoils the fit beside it, so only the worst interval of a run is split.
     const added = excess.flatMap((value, i) => {
       if (value <= 0 || value < (excess[i - 1] ?? 0) || value < (excess[i + 1] ?? 0)) return [];
       const own = middleOf(i);
-      return own === undefined ? [i - 1, i + 1, i - 2, i + 2].flatMap((near) => middleOf(near) ?? []).slice(0, 2) : [own];
+      return own === undefined
+        ? [i - 1, i + 1, i - 2, i + 2].flatMap((near) => middleOf(near) ?? []).slice(0, 2)
+        : [own];
     });
     if (added.length === 0) break;
     knots.push(...new Set(added));

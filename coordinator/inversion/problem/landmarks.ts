@@ -1,6 +1,6 @@
 // Where a target g(r) has its wall, its rise and its first peak.
 import { centresOf } from "../../ensemble/state-outcome.js";
-import { largest, sumOver } from "../../numerics/arrays.js";
+import { firstNotBelow, largest, sumOver } from "../../numerics/arrays.js";
 import { type BinnedG, EMPTY } from "./binned-g.js";
 
 export interface Landmarks {
@@ -10,9 +10,11 @@ export interface Landmarks {
   footBin: number;
   /** Over what depth g would have to fall by e, inside the foot, to hold the pairs found there. */
   wallDepth: number;
-  /** Where g passes one half: the size of the particles. */
+  /** Where g passes one half, or leaves its inner minimum if it never is that low. */
   rise: number;
   peak: number;
+  /** Of the particles, roughly. */
+  size: number;
   /** g jumps from zero to part of the way up a smooth wall, as when an experiment's g is cut. */
   isCut: boolean;
 }
@@ -25,14 +27,34 @@ export function landmarksOf({ edges, g, variance }: BinnedG, spacing: number): L
   const sure = g.map((value, bin) => value - 3 * Math.sqrt(variance[bin]));
   const top = largest(sure);
   const level = Math.min(0.5, top / 2);
-  const riseBin = Math.max(0, sure.findIndex((value) => value >= level));
+  const firstAbove = Math.max(
+    0,
+    sure.findIndex((value) => value >= level),
+  );
+  // Soft particles may overlap freely. Their neighbours then begin where g rises from its inner minimum.
+  const outset = firstNotBelow(centres, SOFT_CORE * spacing);
+  const overlaps =
+    firstAbove < outset && g.findIndex((value) => value > EMPTY) <= firstAbove / 2 + 2;
+  const inner = g.slice(outset, firstNotBelow(centres, spacing));
+  const riseBin =
+    overlaps && inner.length > 0 && g[outset] < 1
+      ? outset + inner.indexOf(Math.min(...inner))
+      : firstAbove;
   // The first peak is the first maximum that g then falls well away from.
   let peakBin = riseBin;
-  for (let bin = riseBin; bin < g.length && centres[bin] < 2 * Math.max(centres[riseBin], spacing / 2); bin++) {
+  for (
+    let bin = riseBin;
+    bin < g.length && centres[bin] < Math.max(2 * centres[riseBin], 1.5 * spacing);
+    bin++
+  ) {
     if (sure[bin] > sure[peakBin]) peakBin = bin;
-    else if (sure[peakBin] > 1 && g[bin] + 3 * Math.sqrt(variance[bin]) < 0.7 * sure[peakBin]) break;
+    else if (sure[peakBin] > 1 && g[bin] + 3 * Math.sqrt(variance[bin]) < 0.7 * sure[peakBin])
+      break;
   }
-  const occupied = Math.max(0, g.findIndex((value) => value > EMPTY));
+  const occupied = Math.max(
+    0,
+    g.findIndex((value) => value > EMPTY),
+  );
   const isSoft = edges[occupied] < SOFT_CORE * Math.min(spacing, centres[peakBin]);
   const footBin = isSoft ? 0 : occupied;
   const width = edges[footBin + 1] - edges[footBin];
@@ -44,7 +66,15 @@ export function landmarksOf({ edges, g, variance }: BinnedG, spacing: number): L
     wallDepth: Math.max(inside, (EMPTY / 2) * width) / Math.max(g1, EMPTY),
     rise: centres[riseBin],
     peak: centres[peakBin],
+    // Without a clear peak, the highest bin may lie anywhere.
+    size: Math.max(centres[riseBin], isSoft ? 0.8 * Math.min(centres[peakBin], 1.5 * spacing) : 0),
     // ln g is nearly a parabola on a wall, which says what the bin further in should hold.
-    isCut: footBin > 0 && inside === 0 && g1 < g2 && g2 < g3 && g2 < g[peakBin] / 2 && (g1 / g2) ** 3 * g3 > 0.03,
+    isCut:
+      footBin > 0 &&
+      inside === 0 &&
+      g1 < g2 &&
+      g2 < g3 &&
+      g2 < g[peakBin] / 2 &&
+      (g1 / g2) ** 3 * g3 > 0.03,
   };
 }

@@ -1,6 +1,12 @@
 // Everything about an inversion that follows from its job alone.
 import { IoziError } from "../../../shared/errors.js";
-import { Closure, type Job, Method, Mixing, Options } from "../../../shared/generated/iozi/v1/job.js";
+import {
+  Closure,
+  type Job,
+  Method,
+  Mixing,
+  Options,
+} from "../../../shared/generated/iozi/v1/job.js";
 import { meanSpacing } from "../../../shared/geometry.js";
 import { LIMITS } from "../../../shared/limits.js";
 import { pairName } from "../../../shared/pairs.js";
@@ -11,7 +17,7 @@ import { inverseTemperatures } from "../../state-points.js";
 import { binnedG, endOf } from "./binned-g.js";
 import { placeKnots } from "./knots.js";
 import { type Landmarks, landmarksOf } from "./landmarks.js";
-import { type FittedPair, tableRows } from "./pair-model.js";
+import { type FittedPair, parabolicTie, tableRows } from "./pair-model.js";
 import { type StateModel, stateModel } from "./state-model.js";
 
 export interface Problem {
@@ -35,9 +41,13 @@ const FEWEST_BINS = 6;
 
 function withDefaults(job: Job): Options {
   const options = job.options ?? Options.create();
-  const hasS = job.states.every(({ targets }) => targets.every(({ s }, pair) => s ?? job.pairs[pair].potential));
+  const hasS = job.states.every(({ targets }) =>
+    targets.every(({ s }, pair) => s ?? job.pairs[pair].potential),
+  );
   if (options.method === Method.IOZI && !hasS) {
-    throw new IoziError("input", "--method iozi needs S(q) for every pair that is fitted", { remedy: "Give --s, or use --method newton." });
+    throw new IoziError("input", "--method iozi needs S(q) for every pair that is fitted", {
+      remedy: "Give --s, or use --method newton.",
+    });
   }
   return {
     ...options,
@@ -51,10 +61,19 @@ function withDefaults(job: Job): Options {
 function defaultCutoff(job: Job, marks: (Landmarks | undefined)[][]): number {
   const curves = job.states.flatMap(({ targets }) => targets.flatMap(({ g }) => g ?? []));
   const peak = Math.max(...marks.flat().map((each) => each?.peak ?? 0));
-  const isDilute = job.states.every(({ densities }) => sum(densities) * peak ** job.dimension < 0.2);
+  const isDilute = job.states.every(
+    ({ densities }) => sum(densities) * peak ** job.dimension < 0.2,
+  );
   const reaches = curves.map((curve) => {
     const { edges, g, variance } = binnedG(curve, job.dimension);
-    return isDilute ? 1.3 * edges[g.findLastIndex((value, bin) => Math.abs(value - 1) > 0.02 + 4 * Math.sqrt(variance[bin])) + 1] : 0;
+    return isDilute
+      ? 1.3 *
+          edges[
+            g.findLastIndex(
+              (value, bin) => Math.abs(value - 1) > 0.02 + 4 * Math.sqrt(variance[bin]),
+            ) + 1
+          ]
+      : 0;
   });
   const held = job.pairs.map(({ potential }) => (potential ? naturalRange(potential) : 0));
   const wanted = Number(Math.max(PEAKS_TO_CUTOFF * peak, ...reaches, ...held).toPrecision(2));
@@ -68,27 +87,55 @@ function fittedPairs(job: Job, states: StateModel[], cutoff: number): FittedPair
     if (ofJob.potential) return;
     const data = states.flatMap(({ g, ideal, box }) => {
       const target = g[pair];
-      return target ? [{ target, marks: landmarksOf(target, box.spacing), pairs: target.g.map((value, bin) => (value * ideal[pair][bin]) / box.total) }] : [];
+      return target
+        ? [
+            {
+              target,
+              marks: landmarksOf(target, box.spacing),
+              pairs: target.g.map((value, bin) => (value * ideal[pair][bin]) / box.total),
+            },
+          ]
+        : [];
     });
     const { marks, target } = data.reduce((a, b) => (b.marks.foot < a.marks.foot ? b : a));
     const bins = firstNotBelow(target.edges, cutoff) - marks.footBin;
     if (bins < FEWEST_BINS || !target.g.some((value) => value > 0.1)) {
-      throw new IoziError("input", `g of ${pairName(job.species, ofJob)} has fewer than ${FEWEST_BINS} occupied bins below the cutoff ${cutoff}`, {
-        file: job.states[0].targets[pair].g?.source,
-        remedy: "Raise --cutoff, which is in the unit of r, or give a finer table.",
-      });
+      throw new IoziError(
+        "input",
+        `g of ${pairName(job.species, ofJob)} has fewer than ${FEWEST_BINS} occupied bins below the cutoff ${cutoff}`,
+        {
+          file: job.states[0].targets[pair].g?.source,
+          remedy: "Raise --cutoff, which is in the unit of r, or give a finer table.",
+        },
+      );
     }
-    const knots = placeKnots(data, marks.foot, Math.max(marks.rise, 0.7 * Math.min(marks.peak, cutoff)), cutoff);
+    const knots = placeKnots(data, marks.foot, Math.min(marks.size, cutoff), cutoff);
+    const tie = marks.foot === 0 ? parabolicTie(knots) : undefined;
+    const size = knots.length + (tie ? 0 : 1);
     const rows = tableRows(target.edges, cutoff);
     const footWidth = target.edges[marks.footBin + 1] - marks.foot;
-    fitted.push({ pair, knots, offset, size: knots.length + 1, marks: { ...marks, peak: Math.min(marks.peak, 0.9 * cutoff) }, footWidth, rows, rowOffset });
-    offset += knots.length + 1;
+    fitted.push({
+      pair,
+      knots,
+      offset,
+      size,
+      tie,
+      marks: { ...marks, peak: Math.min(marks.peak, 0.9 * cutoff) },
+      footWidth,
+      rows,
+      rowOffset,
+    });
+    offset += size;
     rowOffset += rows.length;
   });
   if (offset > 0.7 * LIMITS.covariates) {
-    throw new IoziError("input", `the potentials need ${offset} coefficients, and the limit is ${Math.floor(0.7 * LIMITS.covariates)}`, {
-      remedy: "Hold some pairs at given potentials, or lower --cutoff.",
-    });
+    throw new IoziError(
+      "input",
+      `the potentials need ${offset} coefficients, and the limit is ${Math.floor(0.7 * LIMITS.covariates)}`,
+      {
+        remedy: "Hold some pairs at given potentials, or lower --cutoff.",
+      },
+    );
   }
   return fitted;
 }
@@ -96,25 +143,49 @@ function fittedPairs(job: Job, states: StateModel[], cutoff: number): FittedPair
 /** A state counts by the frames that its targets are worth; where that is unknown, each particle counts alike. */
 function stateWeights(states: StateModel[]): number[] {
   const known = states.every(({ noiseKnown }) => noiseKnown);
-  const weights = states.map(({ frames, box, point }) => (point.weight ?? 1) * (known ? frames : 1 / box.total));
+  const weights = states.map(
+    ({ frames, box, point }) => (point.weight ?? 1) * (known ? frames : 1 / box.total),
+  );
   return weights.map((weight) => weight / sum(weights));
 }
 
 export function problemOf(job: Job): Problem {
   const options = withDefaults(job);
   const marks = job.states.map(({ targets, densities }) =>
-    targets.map(({ g }) => g && landmarksOf(binnedG(g, job.dimension), meanSpacing(sum(densities), job.dimension))),
+    targets.map(
+      ({ g }) =>
+        g && landmarksOf(binnedG(g, job.dimension), meanSpacing(sum(densities), job.dimension)),
+    ),
   );
   const cutoff = options.cutoff ?? defaultCutoff(job, marks);
   for (const { g } of job.states.flatMap(({ targets }) => targets)) {
     if (!g || endOf(g) * (1 + 1e-6) >= cutoff) continue;
-    throw new IoziError("input", `the cutoff ${cutoff} is past the data, which end at ${g.x.at(-1)}`, { file: g.source, remedy: "Lower --cutoff." });
+    throw new IoziError(
+      "input",
+      `the cutoff ${cutoff} is past the data, which end at ${g.x.at(-1)}`,
+      { file: g.source, remedy: "Lower --cutoff." },
+    );
   }
-  const held = job.pairs.map(({ potential }) => potential && potentialFunction(potential, Math.min(cutoff, options.cutoff ?? naturalRange(potential))));
+  const held = job.pairs.map(
+    ({ potential }) =>
+      potential &&
+      potentialFunction(potential, Math.min(cutoff, options.cutoff ?? naturalRange(potential))),
+  );
   const states = inverseTemperatures(job).map((beta, state) => {
-    const sizes = held.map((u, pair) => marks[state][pair]?.rise ?? (u ? coreDiameter(u, cutoff) : 0));
+    const sizes = held.map(
+      (u, pair) => marks[state][pair]?.size ?? (u ? coreDiameter(u, cutoff) : 0),
+    );
     return stateModel(job, options, state, { method: options.method, cutoff, beta, sizes });
   });
   const fitted = fittedPairs(job, states, cutoff);
-  return { job, options, cutoff, states, weights: stateWeights(states), fitted, held, size: sum(fitted.map(({ size }) => size)) };
+  return {
+    job,
+    options,
+    cutoff,
+    states,
+    weights: stateWeights(states),
+    fitted,
+    held,
+    size: sum(fitted.map(({ size }) => size)),
+  };
 }

@@ -4,7 +4,14 @@ import type { Curve, Job, Options, StatePoint } from "../../../shared/generated/
 import { Method } from "../../../shared/generated/iozi/v1/job.js";
 import { pairIndex } from "../../../shared/pairs.js";
 import { packingDiameters, type Setting } from "../../ensemble/assemble.js";
-import { type Box, boxOf, checkResolution, idealCounts, leastParticles, particlesFor } from "../../ensemble/box.js";
+import {
+  type Box,
+  boxOf,
+  checkResolution,
+  idealCounts,
+  leastParticles,
+  particlesFor,
+} from "../../ensemble/box.js";
 import { centresOf } from "../../ensemble/state-outcome.js";
 import { median } from "../../numerics/arrays.js";
 import type { Rows } from "../../numerics/linear-algebra.js";
@@ -36,12 +43,28 @@ const FOR_LARGE_TARGETS = 500;
 /** g is compared up to this many cutoffs, if box and data reach so far. */
 const RANGE = 1.7;
 
-function boxFor(job: Job, options: Options, point: StatePoint, size: TargetSize, cutoff: number): Box {
+function boxFor(
+  job: Job,
+  options: Options,
+  point: StatePoint,
+  size: TargetSize,
+  cutoff: number,
+): Box {
   const { densities } = point;
-  const theirs = size.particles ?? (size.inverseError < 0.2 * size.inverse ? Math.round(1 / size.inverse) : undefined);
+  const theirs =
+    size.particles ??
+    (size.inverseError < 0.2 * size.inverse ? Math.round(1 / size.inverse) : undefined);
   const isLarge = theirs !== undefined && theirs > LARGEST_COPY;
-  const usual = particlesFor(densities, job.dimension, cutoff, isLarge ? FOR_LARGE_TARGETS : undefined);
-  const canCopy = theirs !== undefined && theirs >= leastParticles(densities, job.dimension, cutoff) && theirs <= Math.max(LARGEST_COPY, usual);
+  const usual = particlesFor(
+    densities,
+    job.dimension,
+    cutoff,
+    isLarge ? FOR_LARGE_TARGETS : undefined,
+  );
+  const canCopy =
+    theirs !== undefined &&
+    theirs >= leastParticles(densities, job.dimension, cutoff) &&
+    theirs <= Math.max(LARGEST_COPY, usual);
   return boxOf(densities, job.dimension, cutoff, options.particles ?? (canCopy ? theirs : usual));
 }
 
@@ -53,7 +76,12 @@ export interface StateChoices {
   sizes: number[];
 }
 
-export function stateModel(job: Job, options: Options, state: number, { method, cutoff, beta, sizes }: StateChoices): StateModel {
+export function stateModel(
+  job: Job,
+  options: Options,
+  state: number,
+  { method, cutoff, beta, sizes }: StateChoices,
+): StateModel {
   const point = job.states[state];
   const size = targetSize(point, job.dimension);
   const box = boxFor(job, options, point, size, cutoff);
@@ -61,8 +89,14 @@ export function stateModel(job: Job, options: Options, state: number, { method, 
   checkResolution(box, particleSize);
 
   const curves = point.targets.flatMap(({ g }) => g ?? []);
-  const coarsest = curves.reduce((a, b) => (endOf(b) / b.x.length > (1.001 * endOf(a)) / a.x.length ? b : a));
-  const edges = edgesFor(coarsest, cutoff, Math.min(box.side / 2, RANGE * cutoff, ...curves.map(endOf)));
+  const coarsest = curves.reduce((a, b) =>
+    endOf(b) / b.x.length > (1.001 * endOf(a)) / a.x.length ? b : a,
+  );
+  const edges = edgesFor(
+    coarsest,
+    cutoff,
+    Math.min(box.side / 2, RANGE * cutoff, ...curves.map(endOf)),
+  );
   const g = point.targets.map((target) => target.g && binnedG(target.g, job.dimension, edges));
 
   const structures: Curve[] = point.targets.flatMap(({ s }) => s ?? []);
@@ -70,10 +104,14 @@ export function stateModel(job: Job, options: Options, state: number, { method, 
   const q = shells.map((shell) => shell.q);
   const isCovered = structures.every((curve) => q.every((value) => covers(curve, value)));
   if (method === Method.IOZI && (!isCovered || q.length < 8)) {
-    throw new IoziError("input", `S(q) covers too few of the wave numbers that matter, which lie around ${(6.5 / box.spacing).toPrecision(3)}`, {
-      file: structures[0]?.source,
-      remedy: "Check that q is in the inverse of the unit of r, or leave --s out.",
-    });
+    throw new IoziError(
+      "input",
+      `S(q) covers too few of the wave numbers that matter, which lie around ${(6.5 / box.spacing).toPrecision(3)}`,
+      {
+        file: structures[0]?.source,
+        remedy: "Check that q is in the inverse of the unit of r, or leave --s out.",
+      },
+    );
   }
 
   const ideal = idealCounts(box, edges);
@@ -85,8 +123,13 @@ export function stateModel(job: Job, options: Options, state: number, { method, 
     cutoff,
     edges,
     shells,
-    diameters: packingDiameters(box, job.species.map((_, a) => sizes[pairIndex(a, a, job.species.length)]), options),
-    frameGap: method === Method.IOZI ? 6 : 4,
+    diameters: packingDiameters(
+      box,
+      job.species.map((_, a) => sizes[pairIndex(a, a, job.species.length)]),
+      options,
+    ),
+    // The closure leans on the longest waves, which change slowly, and pays for many wave vectors.
+    frameGap: method === Method.IOZI ? 12 : 6,
     structureGap: 1,
     point,
     beta,

@@ -10,7 +10,10 @@ export function logarithmicMean(a: number, b: number): number {
   return Math.abs(a - b) < 1e-9 * a ? a : (a - b) / Math.log(a / b);
 }
 
-export function newtonRule({ covariance, compared, observation, targetCounts }: Comparison, size: number): Rule {
+export function newtonRule(
+  { covariance, compared, observation, targetCounts }: Comparison,
+  size: number,
+): Rule {
   const own = tabulate(size, (k) => k);
   const sums = compared.slice(0, size);
   const metric = submatrix(covariance, own, own);
@@ -20,9 +23,15 @@ export function newtonRule({ covariance, compared, observation, targetCounts }: 
   const unseen = 1 / observation.frames;
   for (const k of own) {
     // Where pairs are far too few, the linear step would dig a hole; this makes it the logarithm.
-    const lacking = found[k] < 0.7 * wanted[k] ? logarithmicMean(found[k] + unseen, wanted[k] + unseen) - found[k] : 0;
+    const lacking =
+      found[k] >= 0 && found[k] < 0.7 * wanted[k]
+        ? logarithmicMean(found[k] + unseen, wanted[k] + unseen) - found[k]
+        : 0;
     // The covariance of n frames cannot be trusted for modes softer than about size/n of counting noise.
-    metric[k][k] += (counting[k][k] * lacking) / (wanted[k] + unseen) + unseen + (observation.frames < 4 * size ? counting[k][k] : 0);
+    metric[k][k] +=
+      (counting[k][k] * lacking) / (Math.abs(wanted[k]) + unseen) +
+      unseen +
+      (observation.frames < 4 * size ? counting[k][k] : 0);
   }
   return { metric, force: own.map(() => 0) };
 }
