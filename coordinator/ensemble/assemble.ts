@@ -46,8 +46,8 @@ export interface Trial {
   covariantShells?: number;
 }
 
-/** In 1/256. Near 30%, a dense fluid diffuses furthest for each move tried. */
-const ACCEPTANCE = 77;
+/** In 1/256. Near 23%, a dense fluid diffuses furthest for each move tried. */
+const ACCEPTANCE = 60;
 /** Short of where hard spheres (0.494) and discs (0.70) freeze. */
 const DENSEST_PACKING: Record<number, number> = { 2: 0.62, 3: 0.46 };
 const PACKINGS = 2;

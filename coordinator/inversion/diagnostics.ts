@@ -99,7 +99,7 @@ function stateDiagnostics(
     found.push(
       warning(
         "cutoff-too-short",
-        `Beyond the cutoff ${Number(cutoff.toPrecision(4))}, g${where} is ${percent(tail.relative)} off what this potential gives. The true potential reaches further, or is not pairwise, and u makes up for that within the cutoff. Try a larger --cutoff.`,
+        `Beyond the cutoff ${Number(cutoff.toPrecision(4))}, g${where} is ${percent(tail.relative)} off what this potential gives. Either the true potential reaches further, and u makes up for that within the cutoff, or it is not pairwise, or g has a systematic error. Try a larger --cutoff.`,
       ),
     );
   }

@@ -1,5 +1,5 @@
-// g beyond the cutoff and S at long waves are not fitted, but the fitted potential predicts them.
-// What they miss by measures an offset in the target's g; what no offset explains is a contradiction.
+// What the checks miss by measures an offset in the target's g; what no offset explains is a
+// contradiction.
 import { Normalization } from "../../../shared/generated/iozi/v1/job.js";
 import { addScaled, clamp, dot, sumOver, tabulate } from "../../numerics/arrays.js";
 import {
@@ -8,7 +8,6 @@ import {
   outerSum,
   type Rows,
   squareRoot,
-  submatrix,
   times,
   timesTransposed,
   transposed,
@@ -16,7 +15,8 @@ import {
 } from "../../numerics/linear-algebra.js";
 import type { Problem } from "../problem/problem.js";
 import { sumsOf } from "./basis-sums.js";
-import { type Comparison, structureAt } from "./comparison.js";
+import { checksOf } from "./checks.js";
+import type { Comparison } from "./comparison.js";
 import { closedBoxShape, normalizationShape } from "./finite-size.js";
 
 export interface Calibration {
@@ -47,15 +47,6 @@ interface Offset {
   error: number;
 }
 
-/** The checks after their regression on the basis sums. */
-interface Checks {
-  /** How many are probes; the rest are long waves. */
-  probes: number;
-  residualOf(difference: readonly number[]): number[];
-  covariance: Rows;
-  values: number[];
-}
-
 /** Few tools divide by N(N−1), and LAMMPS, which does, is known by its format. */
 const PRIOR_MINUS_ONE = 0.2;
 /** Short runs decide this only together. They share the noise of the target, so old evidence fades. */
@@ -63,71 +54,10 @@ const MEMORY = 0.8;
 const SURE = 20;
 /** The relative error of a g that was cut by hand, and so was worked on in other ways too. */
 const CUT_G_ERROR = 0.01;
+/** The checks of such a g are in error too, so they cannot bring the doubt below this. */
+const CUT_G_DOUBT = 0.002;
 /** The relative error of a g that was divided by the level of its own tail. */
 const RESCALED_G_ERROR = 0.001;
-
-function checksOf(comparison: Comparison, size: number, stiffness: Rows): Checks {
-  const { state, sums, covariance, observation, compared, difference } = comparison;
-  const pairs = state.ideal.length;
-  const waves = state.s.flatMap((target, pair) =>
-    target
-      ? tabulate(state.longShells, (shell) => shell).map((shell) => ({
-          at: structureAt(comparison, pair, shell),
-          covariate: sums.all.length + shell * pairs + pair,
-          variance: target.variance[shell],
-          value: Math.max(Math.abs(target.s[shell]), 0.02),
-        }))
-      : [],
-  );
-  const probes = tabulate(compared.length - size, (k) => size + k);
-  const places = [...probes, ...waves.map(({ at }) => at)];
-  const covariates = [...probes, ...waves.map(({ covariate }) => covariate)];
-  const cross = submatrix(
-    covariance,
-    covariates,
-    tabulate(size, (k) => k),
-  );
-  const regression = timesTransposed(cross, stiffness);
-  const residualOf = (vector: readonly number[]): number[] =>
-    places.map((at, i) => (vector[at] ?? 0) - dot(regression[i], vector));
-
-  const left = submatrix(covariance, covariates, covariates);
-  accumulate(left, -1, timesTransposed(regression, cross));
-  const scatter = comparison.noise.map(residualOf);
-  // Frames are correlated, most of all in long waves: the blocks say by how much.
-  const inefficiency = left.map((row, i) =>
-    Math.max(
-      1,
-      (observation.frames * sumOver(scatter.length, (k) => scatter[k][i] ** 2)) /
-        Math.max(row[i], 1e-300),
-    ),
-  );
-  // Far from the answer the regression is itself in error, and the response is not linear.
-  const sumsOnly = difference.slice(0, size);
-  const decrement = dot(sumsOnly, times(stiffness, sumsOnly));
-  const shared =
-    1 / state.frames +
-    (4 * decrement) / observation.frames +
-    decrement ** 2 / (4 * state.box.total);
-  const total = left.map((row, i) =>
-    row.map(
-      (value, j) =>
-        value * (Math.sqrt(inefficiency[i] * inefficiency[j]) / observation.frames + shared),
-    ),
-  );
-  const values = [
-    ...sumsOf(compared.slice(size), comparison.targetCounts),
-    ...waves.map(({ value }) => value),
-  ];
-  // Boxes of two sizes differ in more than an offset: near half a box, and in the directions of their waves.
-  const sizeGap = Math.abs(1 / state.box.total - state.size.inverse) + state.size.inverseError;
-  probes.forEach((_, i) => (total[i][i] += (0.05 * sizeGap * values[i]) ** 2));
-  waves.forEach(
-    ({ variance, value }, i) =>
-      (total[probes.length + i][probes.length + i] += variance + (2 * sizeGap * value) ** 2),
-  );
-  return { probes: probes.length, residualOf, covariance: total, values };
-}
 
 function offsetsOf(
   { fitted, job }: Problem,
@@ -236,6 +166,13 @@ export function calibrate(
     correct,
     shift: verdict.map((value) => (isDivided ? -value : 0)),
     doubt: [
+      ...problem.fitted
+        .filter(({ marks }) => marks.isCut)
+        .map(({ pair }) =>
+          sumsOf(comparison.compared.slice(0, size), comparison.targetCounts).map((count, k) =>
+            comparison.compared[k].pair === pair ? CUT_G_DOUBT * count : 0,
+          ),
+        ),
       ...squareRoot(posterior).map((column) => times(onSums, column)),
       verdict.map((value) => value * Math.sqrt(isDivided ? 1 - probability : probability)),
     ],
