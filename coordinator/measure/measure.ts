@@ -59,7 +59,9 @@ function describe(sample: Sample, survey: Survey): string {
   return `${frames} of ${particles} (${species.join(", ")}) in ${box}`;
 }
 
-function census(sample: Sample, total: Sums, closed: boolean) {
+type Census = Omit<MeasureResult, "kind" | "readings" | "diagnostics">;
+
+function census(sample: Sample, total: Sums, closed: boolean): Census {
   const { names, dimension, cell, corner } = sample;
   const [frames] = total.frames;
   const per = (whole: number): MeasureResult["density"] =>
@@ -82,7 +84,7 @@ function census(sample: Sample, total: Sums, closed: boolean) {
 function evaluate(
   measured: { plan: Plan; sample: Sample; survey: Survey; blocks: Sums[] },
   findings: Findings,
-): { curves: Curves; facts: ReturnType<typeof census> } {
+): { curves: Curves; facts: Census } {
   const { plan, sample, survey, blocks } = measured;
   const total = totalOf(plan, blocks);
   const axes = axesOf(plan, blocks, total);

@@ -88,7 +88,12 @@ function rangeAlong(
   return [least - span / (count - 1), most + span / (count - 1)];
 }
 
-function fieldOfView(survey: Survey, dimension: 2 | 3, options: MeasureOptions, file: string) {
+function fieldOfView(
+  survey: Survey,
+  dimension: 2 | 3,
+  options: MeasureOptions,
+  file: string,
+): Pick<Sample, "cell" | "corner" | "width"> {
   const bounded = options.region?.length ?? 0;
   if (!survey.shapes[dimension].rectangular && bounded < dimension) {
     const remedy = "Give a --region inside it, with a range for each axis.";
