@@ -5,7 +5,6 @@ import type { Line } from "./sheet.js";
 
 /** What the comments of a table that iozi wrote say about it. */
 export interface Facts {
-  /** Of all species together. */
   density?: number;
   particles?: number;
   dimension?: number;
@@ -22,7 +21,8 @@ function wordsOf(text: string): string[] {
 export function factsOf(comments: readonly Line[]): Facts {
   const stated = new Map<string, string[][]>();
   for (const { text } of comments) {
-    if (!/^[\s,;"]*(?:density|particles|dimension|normalization|block)\b/i.test(text)) continue;
+    if (!/^[\s,;"]*(?:density|particles|dimension|normalization|pair|block)\b/i.test(text))
+      continue;
     const [key, equals, ...values] = wordsOf(text.toLowerCase());
     if (equals !== "=") continue;
     if (!stated.has(key)) stated.set(key, []);
@@ -44,7 +44,8 @@ export function factsOf(comments: readonly Line[]): Facts {
   return {
     dimension,
     normalization,
-    density: number("density"),
+    // The density in a table of a mixture is not that of its pair.
+    density: stated.has("pair") ? undefined : number("density"),
     particles: number("particles") ?? INFINITE_PARTICLES,
     blocks: stated.get("block")?.map((words) => words.map(parse)),
   };

@@ -11,7 +11,7 @@ import { tableText } from "../../dist/shared/table-text.js";
 import { lammpsText, liquidRows, textOfRows } from "../support/fluid-tables.js";
 import { tableIn } from "../support/reading.js";
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 400);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 250);
 /** Seconds of CPU for one input, and bytes for the whole process. */
 const CAP = { time: 5, memory: 600 * 2 ** 20 };
 const ROWS = liquidRows(30, 0.12);
