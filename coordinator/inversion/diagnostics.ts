@@ -3,7 +3,7 @@ import type { Average, Effort } from "../../shared/generated/iozi/v1/iteration.j
 import { type Diagnostic, Method, Normalization } from "../../shared/generated/iozi/v1/job.js";
 import { phaseDiagnostics } from "../ensemble/phase-checks.js";
 import { roundingNotes } from "../ensemble/state-outcome.js";
-import { addScaled, dot, sumOver } from "../numerics/arrays.js";
+import { addScaled, dot, sum, sumOver } from "../numerics/arrays.js";
 import { times } from "../numerics/linear-algebra.js";
 import { whereOf } from "../state-points.js";
 import type { Assessment } from "./assess.js";
@@ -65,8 +65,7 @@ function isMissed({ chiSquared, relative }: Miss, least: number): boolean {
 }
 
 /** What a state's basis sums still miss by after the joint step, in standard errors and in g. */
-function leftOver(
-  { size }: Problem,
+function leftOver({ size, options }: Problem,
   { comparisons, calibrations, stiffnesses, solution }: Assessment,
   i: number,
 ): Miss {
@@ -77,11 +76,13 @@ function leftOver(
     addScaled(calibrations[i].correct(difference), 1, calibrations[i].shift),
   ).map((value) => value / state.beta);
   const gap = addScaled(ownChange, -1, addScaled(solution.change, -1, solution.forPressure));
-  const sums = comparison.covariance.slice(0, size).map((row) => state.beta * dot(gap, row));
+  const sumsFor = (change: number[]): number[] => comparison.covariance.slice(0, size).map((row) => state.beta * dot(change, row));
   const square = (vector: number[]): number => dot(vector, times(stiffnesses[i], vector));
   const expected =
     size / state.frames + sumOver(noise.length, (block) => square(noise[block].slice(0, size)));
-  return { chiSquared: square(sums) / expected, relative: changeOfG(comparison, gap) };
+  // The closure also passes the noise of S on to g.
+  const passedOn = options.method === Method.IOZI ? [...solution.simulationNoise, ...solution.targetNoise()] : [];
+  return { chiSquared: square(sumsFor(gap)) / (expected + sum(passedOn.map((change) => square(sumsFor(change))))), relative: changeOfG(comparison, gap) };
 }
 
 function stateDiagnostics(

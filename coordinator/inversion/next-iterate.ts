@@ -29,7 +29,9 @@ function isFrozen({ comparisons, misfit }: Assessment, sweeps: number): boolean 
 
 /** Halfway back to the last potential that worked. A seed has none, so it is softened. */
 function takeBack(iterate: Iterate, average: Average, frozen: boolean, softerSeed: () => number[]): Move {
-  const { coefficients, history, damping, freezes } = iterate;
+  const { coefficients, damping, freezes } = iterate;
+  // Twice in a row shows that the last potential was not safe either.
+  const history = iterate.summaries.at(-1)?.takenBack ? iterate.history.slice(0, -1) : iterate.history;
   const safe = history.at(-1)?.coefficients ?? softerSeed().map((value) => value * DAMPING ** freezes);
   return {
     coefficients: history.length > 0 ? coefficients.map((value, k) => (value + safe[k]) / 2) : safe,

@@ -22,7 +22,10 @@ const PATIENCE = 8;
 /** Without a tolerance, the moves that a run may make for each square root of its fitted pairs. */
 const BUDGET = 3e8;
 /** Without a tolerance, the simulation's error aims at half the targets', within these bounds in kT. */
-const DEFAULT_TOLERANCE = [0.003, 0.02] as const;
+const FINEST = 0.003;
+const COARSEST = 0.02;
+/** The closure leans on S, which is noisier than g, so finer work is lost on it. */
+const FINEST_WITH_S = 0.005;
 /** Iterations before a run gives up, unless it was asked for a number. */
 export const MOST_ITERATIONS = 60;
 
@@ -77,9 +80,8 @@ export function largestError(rows: TableRows, variance: readonly number[]): numb
 }
 
 export function toleranceOf({ options }: Problem, rows: TableRows, average: Average): number {
-  return (
-    options.tolerance ?? clamp(largestError(rows, average.targetVariance) / 2, ...DEFAULT_TOLERANCE)
-  );
+  const finest = options.method === Method.IOZI ? FINEST_WITH_S : FINEST;
+  return options.tolerance ?? clamp(largestError(rows, average.targetVariance) / 2, finest, COARSEST);
 }
 
 /** The work that a run may still do. */
@@ -126,12 +128,10 @@ export function nextEffort(
   }: Standing,
 ): Effort {
   const work = workOf(effort);
-  // The closure's step is not exact, so its last runs come in several parts: each corrects the one before.
-  const share = problem.options.method === Method.NEWTON ? 1 : 0.6;
   // Steps that near their noise, or that do not shrink, need a clearer view.
   const isBlurred = (signal < 6 || repeats >= PATIENCE) && needed > 4 * work;
   const growth = isSettled
-    ? clamp((share * needed) / work, problem.options.method === Method.NEWTON ? 0.5 : 1, GROWTH)
+    ? clamp(needed / work, 1 / GROWTH, GROWTH)
     : isBlurred
       ? 2
       : 1;
@@ -140,7 +140,7 @@ export function nextEffort(
   return effortFor(
     problem,
     growth * work,
-    fromPacking ? Math.max(least, FROM_PACKING * (1 + freezes)) : least,
+    fromPacking ? Math.max(least, FROM_PACKING * (1 + Math.min(freezes, 3))) : least,
     freezes,
   );
 }

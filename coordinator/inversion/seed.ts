@@ -17,7 +17,7 @@ export function seedCoefficients(problem: Problem, gammas: readonly Rows[], clos
     const sums = basisSums(problem, state, state.g.map(() => () => 0)).all.slice(0, size);
     const g = state.ideal.map((ideal, pair) => ideal.map((_, bin) => (state.centres[bin] < state.cutoff ? (state.g[pair]?.g[bin] ?? 0) : 0)));
     const feet = new Map(problem.fitted.map(({ pair, marks }) => [pair, marks.foot]));
-    const counts = g.map((row, pair) => row.map((value, bin) => (state.centres[bin] > (feet.get(pair) ?? 0) ? value * state.ideal[pair][bin] : 0)));
+    const counts = g.map((row, pair) => row.map((value, bin) => (state.edges[bin] >= (feet.get(pair) ?? 0) ? value * state.ideal[pair][bin] : 0)));
     const pulls = counts.map((row, pair) =>
       row.map((count, bin) => count && count * ((options.method === Method.IBI ? 0 : indirectPotential(closure, gammas[i][pair][bin])) - Math.log(g[pair][bin]))),
     );

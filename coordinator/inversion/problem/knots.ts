@@ -36,7 +36,7 @@ function pointsOf(
   cutoff: number,
 ): Point[] {
   return centresOf(edges).flatMap((r, bin) =>
-    r > foot && r < cutoff && g[bin] > EMPTY
+    edges[bin] >= foot && r < cutoff && g[bin] > EMPTY
       ? [{ r, y: -Math.log(g[bin]), weight: 1 / (variance[bin] / g[bin] ** 2 + RESOLUTION ** 2) }]
       : [],
   );

@@ -60,10 +60,13 @@ export function landmarksOf({ edges, g, variance }: BinnedG, spacing: number): L
   const width = edges[footBin + 1] - edges[footBin];
   const inside = sumOver(footBin, (bin) => g[bin] * (edges[bin + 1] - edges[bin]));
   const [g1, g2, g3] = g.slice(footBin, footBin + 3);
+  // A hard core ends somewhere within its first bin, and g starts at its full height.
+  const isHard = footBin > 0 && inside === 0 && g1 < g2 && g2 > 1 && g3 < 1.02 * g2;
+  const filled = isHard ? Math.min(1, g1 / (g2 * Math.max(1, g2 / g3) ** (0.5 + g1 / g2 / 2))) : 1;
   return {
-    foot: edges[footBin],
+    foot: edges[footBin] + (1 - filled) * width,
     footBin,
-    wallDepth: Math.max(inside, (EMPTY / 2) * width) / Math.max(g1, EMPTY),
+    wallDepth: Math.max(inside, (EMPTY / 2) * width) / Math.max(isHard ? g2 : g1, EMPTY),
     rise: centres[riseBin],
     peak: centres[peakBin],
     // Without a clear peak, the highest bin may lie anywhere.

@@ -8,11 +8,20 @@ import { LOG_GRID, offGrid, radialTransform } from "../../numerics/fftlog.js";
 import type { Rows } from "../../numerics/linear-algebra.js";
 import { applyStencils, evenRegression } from "../../numerics/regression.js";
 
-/** f(S) at one wave number, taken on the eigenvalues. Matrices are given by their pairs. */
+/** Matrices over the species are given by their pairs. */
+function decomposed(s: Values, species: number): EigenvalueDecomposition {
+  const matrix = Array.from({ length: species }, (_, a) => tabulate(species, (b) => s[pairIndex(a, b, species)]));
+  return new EigenvalueDecomposition(new Matrix(matrix), { assumeSymmetric: true });
+}
+
+export function eigenvaluesOf(s: Values, species: number): number[] {
+  return species === 1 ? [s[0]] : decomposed(s, species).realEigenvalues;
+}
+
+/** f(S) at one wave number, taken on the eigenvalues. */
 export function onEigenvalues(s: Values, species: number, f: (eigenvalue: number) => number): number[] {
   if (species === 1) return [f(s[0])];
-  const matrix = Array.from({ length: species }, (_, a) => tabulate(species, (b) => s[pairIndex(a, b, species)]));
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(new Matrix(matrix), { assumeSymmetric: true });
+  const { realEigenvalues, eigenvectorMatrix } = decomposed(s, species);
   const values = realEigenvalues.map(f);
   return pairsOf(species).map(({ a, b }) => sumOver(species, (k) => eigenvectorMatrix.get(a, k) * values[k] * eigenvectorMatrix.get(b, k)));
 }
@@ -51,15 +60,4 @@ export function inverseTransform(y: readonly number[], x: readonly number[], dim
     const values = transform.inverse(window.map((share, i) => (i < end ? share * smooth[Math.max(0, i - flat)] : 0)));
     return x.map((at) => offGrid(values, at));
   };
-}
-
-/** The transform of h = g − 1, known at `x` and faded out before its end, at the wave numbers `y`. */
-export function transformOfH(x: readonly number[], g: readonly number[], y: readonly number[], dimension: number): number[] {
-  const furthest = x[x.length - 1];
-  const [flat, end] = [firstNotBelow(LOG_GRID, 0.02), firstNotBelow(LOG_GRID, furthest)];
-  // The paper's Gaussian, whose full width at half maximum is 0.017.
-  const smooth = applyStencils(evenRegression(x, LOG_GRID.slice(flat, end), 0.007), g);
-  const h = LOG_GRID.map((at, i) => (i < end ? (smooth[Math.max(0, i - flat)] - 1) * Math.sin((Math.PI / 2) * Math.min(1, (1 - at / furthest) / 0.4)) ** 2 : 0));
-  const values = radialTransform(dimension).forward(h);
-  return y.map((at) => offGrid(values, at));
 }

@@ -1,103 +1,62 @@
+import { Normalization } from "../../../shared/generated/iozi/v1/job.js";
 import { pairsOf } from "../../../shared/pairs.js";
-import { centresOf } from "../../ensemble/state-outcome.js";
-import { SHELL_WIDTH } from "../../ensemble/wave-vectors.js";
-import { largest, tabulate } from "../../numerics/arrays.js";
+import { largest } from "../../numerics/arrays.js";
 import { type Rows, transposed } from "../../numerics/linear-algebra.js";
-import { binnedG } from "../problem/binned-g.js";
 import { binnedS, covers } from "../problem/binned-s.js";
 import type { Problem } from "../problem/problem.js";
 import type { StateModel } from "../problem/state-model.js";
-import {
-  indirectSpectrum,
-  inverseTransform,
-  onEigenvalues,
-  transformOfH,
-} from "./ornstein-zernike.js";
+import { normalizationShape } from "../update/finite-size.js";
+import { eigenvaluesOf, indirectSpectrum, inverseTransform, onEigenvalues } from "./ornstein-zernike.js";
+import { structureFromG, WAVES } from "./structure-from-g.js";
 
-const HIGHEST = 40;
 /** No liquid is less compressible than this. */
 export const LEAST_STRUCTURE = 0.003;
-
 /** A fluid whose S peaks above this is a dense liquid, whose S stays low up to this y. */
 const DENSE_PEAK = 1.7;
 const LONG_WAVES = 2.5;
-
-/** Only the total density is stiff: a mixture's composition may still vary freely. */
-function withSmallestBelow(s: number[], species: number, ceiling: number): number[] {
-  let smallest = Infinity;
-  onEigenvalues(s, species, (eigenvalue) => (smallest = Math.min(smallest, eigenvalue)));
-  return onEigenvalues(s, species, (eigenvalue) =>
-    eigenvalue === smallest ? Math.min(eigenvalue, ceiling) : eigenvalue,
-  );
-}
+/** Measured S serves alone if it reaches from below the first y to above the second. */
+const ENOUGH = [3, 25] as const;
 
 /** √(x_a x_b) of each pair. */
 export function pairFractions({ box }: StateModel): number[] {
-  return pairsOf(box.particles.length).map(
-    ({ a, b }) => Math.sqrt(box.particles[a] * box.particles[b]) / box.total,
-  );
+  return pairsOf(box.particles.length).map(({ a, b }) => Math.sqrt(box.particles[a] * box.particles[b]) / box.total);
 }
 
-/** S of one pair from its g, or from the Boltzmann factor of a held pair that has none. */
-function structureFromG(problem: Problem, state: StateModel, pair: number, y: number[]): number[] {
-  const { dimension, spacing } = state.box;
-  const curve = state.point.targets[pair].g;
-  const binned = curve && binnedG(curve, dimension);
-  const r = binned ? centresOf(binned.edges) : state.centres;
-  const g =
-    binned?.g ??
-    r.map((at) => Math.exp(-Math.max(0, state.beta * (problem.held[pair]?.(at) ?? 0))));
-  const { a, b } = problem.job.pairs[pair];
-  const fraction = pairFractions(state)[pair];
-  return transformOfH(
-    r.map((at) => at / spacing),
-    g,
-    y,
-    dimension,
-  ).map((h) => Number(a === b) + fraction * h);
+/** S at long waves hangs on the fourth digit of g, so it is kept near what the main peak implies for hard spheres. */
+function withPlausibleLongWaves(structure: Rows, species: number): Rows {
+  const peak = Math.max(1, largest(structure.filter((_, i) => WAVES[i] > LONG_WAVES).flatMap((s) => eigenvaluesOf(s, species))));
+  const [floor, ceiling] = [0.15 / peak ** 2, peak > DENSE_PEAK ? 0.6 / peak ** 2 : Infinity];
+  return structure.map((s, i) => {
+    // Only the total density is stiff: a mixture's composition may vary freely.
+    const stiffest = WAVES[i] < LONG_WAVES ? Math.min(...eigenvaluesOf(s, species)) : NaN;
+    return onEigenvalues(s, species, (value) => Math.max(floor, value === stiffest ? Math.min(value, ceiling) : value));
+  });
 }
 
-/**
- * γ of the targets on the state's bins, as [pair][bin]. Where S is not given, the transform of g
- * stands in. That is poor at long waves, but serves for a first guess.
- */
+/** From the targets' g, or from the Boltzmann factor of a held pair that has none. As [wave][pair]. */
+function guessedStructure({ held }: Problem, state: StateModel): Rows {
+  const { box, size, centres, beta } = state;
+  const divisor = normalizationShape(state).map((shape) => (size.normalization === Normalization.N_MINUS_ONE ? 1 + shape * size.inverse : 1));
+  const g = state.g.map((target, pair) => target?.g.map((value) => value * divisor[pair]) ?? centres.map((r) => Math.exp(-Math.max(0, beta * (held[pair]?.(r) ?? 0)))));
+  const x = centres.map((r) => r / box.spacing);
+  return withPlausibleLongWaves(structureFromG(x, g, box.particles.length, pairFractions(state), box.dimension), box.particles.length);
+}
+
+/** γ of the targets on the state's bins, as [pair][bin]. Where S is not given, it is guessed from g. */
 export function targetGamma(problem: Problem, state: StateModel): Rows {
   const { dimension, spacing, particles } = state.box;
-  const y = tabulate(HIGHEST / SHELL_WIDTH, (i) => (i + 0.5) * SHELL_WIDTH);
-  const q = y.map((at) => at / spacing);
-  const structure = transposed(
-    state.point.targets.map(({ s }, pair) => {
-      const transformed = structureFromG(problem, state, pair, y);
-      if (!s) return transformed;
-      const measured = binnedS(s, q, state.box).s;
-      const lowest = Math.max(
-        0,
-        q.findIndex((at) => covers(s, at)),
-      );
-      return q.map((at, i) =>
-        at > s.x[s.x.length - 1] ? transformed[i] : measured[Math.max(i, lowest)],
-      );
-    }),
-  );
-  // From hard spheres: the higher the main peak, the lower S(0).
-  const peak = largest(
-    structure
-      .slice(15)
-      .flatMap((s) => onEigenvalues(s, particles.length, (eigenvalue) => eigenvalue)),
-  );
-  const isMeasured = state.point.targets.every(({ s }) => s);
-  const floor = isMeasured ? LEAST_STRUCTURE : 0.2 / Math.max(1, peak) ** 2;
-  const isDense = !isMeasured && peak > DENSE_PEAK;
-  const bounded = structure.map((s, i) =>
-    isDense && y[i] < LONG_WAVES ? withSmallestBelow(s, particles.length, 2.5 * floor) : s,
-  );
-  const spectra = transposed(bounded.map((s) => indirectSpectrum(s, particles.length, floor)));
-  const toDistances = inverseTransform(
-    y,
-    state.centres.map((r) => r / spacing),
-    dimension,
-  );
-  return pairFractions(state).map((fraction, pair) =>
-    toDistances(spectra[pair]).map((value) => value / fraction),
-  );
+  const { targets } = state.point;
+  const q = WAVES.map((y) => y / spacing);
+  const isEnough = targets.every(({ s }) => s && ENOUGH.every((y) => covers(s, y / spacing)));
+  const guessed = isEnough ? undefined : guessedStructure(problem, state);
+  const structure = targets.map(({ s }, pair) => {
+    const otherwise = (i: number): number => guessed?.[i][pair] ?? Number(problem.job.pairs[pair].a === problem.job.pairs[pair].b);
+    if (!s) return q.map((_, i) => otherwise(i));
+    const measured = binnedS(s, q, state.box).s;
+    const lowest = Math.max(0, q.findIndex((at) => covers(s, at)));
+    return q.map((at, i) => (at > s.x[s.x.length - 1] || (i < lowest && WAVES[lowest] > ENOUGH[0]) ? otherwise(i) : measured[Math.max(i, lowest)]));
+  });
+  const spectra = transposed(transposed(structure).map((s) => indirectSpectrum(s, particles.length, LEAST_STRUCTURE)));
+  const toDistances = inverseTransform(WAVES, state.centres.map((r) => r / spacing), dimension);
+  return pairFractions(state).map((fraction, pair) => toDistances(spectra[pair]).map((value) => value / fraction));
 }
