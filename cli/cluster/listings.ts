@@ -4,11 +4,22 @@ import { WorkerState, type WorkerStatus } from "../../shared/generated/iozi/v1/w
 
 /** An enum's value as a word, such as "running". */
 function wordFor(values: Record<string, number>, value: number): string {
-  return Object.keys(values).find((key) => values[key] === value)?.toLowerCase() ?? "unknown";
+  return (
+    Object.keys(values)
+      .find((key) => values[key] === value)
+      ?.toLowerCase() ?? "unknown"
+  );
 }
 
 /** A run as `--json` gives it. */
-export function runFacts(run: RunStatus) {
+type RunFacts = Pick<RunStatus, "id" | "name" | "iteration" | "moves" | "message"> &
+  Record<"kind" | "state" | "submitted", string>;
+
+/** A worker as `--json` gives it. */
+type WorkerFacts = Record<"name" | "state" | "backend" | "device", string> &
+  Record<"slices" | "movesPerSecond", number>;
+
+export function runFacts(run: RunStatus): RunFacts {
   const { id, name, iteration, moves, taintedBy } = run;
   const taint = `It holds unchecked tallies of faulty workers: ${taintedBy.join(", ")}.`;
   return {
@@ -23,7 +34,14 @@ export function runFacts(run: RunStatus) {
   };
 }
 
-export function workerFacts({ id, state, backend, device, slices, speed }: WorkerStatus) {
+export function workerFacts({
+  id,
+  state,
+  backend,
+  device,
+  slices,
+  speed,
+}: WorkerStatus): WorkerFacts {
   const facts = { state: wordFor(WorkerState, state), slices, movesPerSecond: Math.round(speed) };
   return { name: id?.name ?? "", ...facts, backend, device };
 }
