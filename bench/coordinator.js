@@ -14,7 +14,7 @@ const percent = (share) => `${(100 * share).toFixed(1)}%`;
 /** The stand-ins wait so briefly that they answer as fast as the machine lets them. */
 function saturated(slicesAWorker) {
   const flags = ["--verify", 0, "--slice-systems", SYSTEMS_A_WORKER / slicesAWorker];
-  return standInRun({ workers: WORKERS, seconds: 1, iterations: 3, flags });
+  return standInRun({ workers: WORKERS, seconds: 1, iterations: 2, flags });
 }
 
 /** Two runs that differ only in their number of slices tell a slice's cost from a worker's. */
@@ -58,7 +58,7 @@ function printProjection(costs) {
 /** A quarter of the workers with a quarter of the time load the coordinator as 1,024 would. */
 async function measureEfficiency(costs) {
   const seconds = (ITERATION_SECONDS * WORKERS) / 1024;
-  const { timings, cpu } = await standInRun({ workers: WORKERS, seconds, iterations: 3 });
+  const { timings, cpu } = await standInRun({ workers: WORKERS, seconds, iterations: 2 });
   const forecast = costs ? `; projected ${percent(projected(costs, WORKERS, seconds).share)}` : "";
   console.log(`\n${WORKERS} stand-ins, iterations of ${seconds} s, default settings`);
   console.log(`Efficiency: measured ${percent(seconds / mean(timings, wallTime))}${forecast}`);
