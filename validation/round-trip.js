@@ -21,6 +21,7 @@ const CASES = {
     mass: 18.015,
     femtoseconds: 2,
     steps: 20_000,
+    frameGap: 20,
     limit: 0.03,
   },
   binary: {
@@ -32,7 +33,8 @@ const CASES = {
     kelvin: 85,
     mass: 39.948,
     femtoseconds: 10,
-    steps: 80_000,
+    steps: 32_000,
+    frameGap: 8,
     limit: 0.05,
   },
 };
@@ -76,7 +78,7 @@ function invert(dir, { species, density, particles, cutoff }, paths) {
 
 /** The targets' bins are centred on multiples of `width`: two of LAMMPS's bins make one. */
 function lammpsInput(
-  { species, density, particles, kelvin, mass, femtoseconds, steps },
+  { species, density, particles, kelvin, mass, femtoseconds, steps, frameGap },
   pairLines,
   width,
 ) {
@@ -100,7 +102,7 @@ fix move all nvt temp ${kelvin} ${kelvin} ${100 * femtoseconds}
 run ${steps / 10}
 reset_timestep 0
 compute g all rdf ${halves} ${types.join(" ")} cutoff ${range}
-fix mean all ave/time 20 ${steps / 20} ${steps} c_g[*] file rdf.lammps mode vector
+fix mean all ave/time ${frameGap} ${steps / frameGap} ${steps} c_g[*] file rdf.lammps mode vector
 run ${steps}
 `;
 }

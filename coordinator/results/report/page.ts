@@ -71,7 +71,10 @@ function shellWord(word: string): string {
 }
 
 function inputSection(job: Job, outcome?: Outcome): Markup {
-  const command = [...job.command, "--out", "DIR"].map(shellWord).join(" ");
+  // Each word is a box of its own, so that no line ends at the hyphen of a flag.
+  const command = [...job.command, "--out", "DIR"].map(
+    (word, i) => markup`${i > 0 && " "}<span>${shellWord(word)}</span>`,
+  );
   const repeat = markup`<h3>To repeat the run</h3><pre>${command}</pre>`;
   const readings = markup`<h3>How the files were read</h3><ul>${job.readings.map((line) => markup`<li>${line}</li>`)}</ul>`;
   return section(

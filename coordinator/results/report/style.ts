@@ -33,5 +33,6 @@ details { margin-top: 1rem; }
 summary { cursor: pointer; color: var(--soft); }
 code, pre { font: .8125rem/1.5 ui-monospace, Menlo, Consolas, monospace; }
 pre { margin: 0; padding: .7rem .9rem; border-radius: 3px; background: #f3f5f7; white-space: pre-wrap; }
+pre > span { display: inline-block; }
 @media print { body { padding: 0; } h2 { break-after: avoid; } .columns { grid-template-columns: 1fr 1fr; gap: 16px; } }
 </style>`;
