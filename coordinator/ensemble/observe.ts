@@ -70,9 +70,9 @@ export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation
   };
 }
 
-/** Factors f such that Σ (f × (block − mean))² is the variance of the mean. */
+/** Factors f such that Σ (f × (block − mean))² is the variance of the mean, widened as Student's t is. */
 export function blockFactors({ blocks, frames }: Observation): number[] {
-  return blocks.map((block) => Math.sqrt(block.frames / frames / Math.max(1, blocks.length - 1)));
+  return blocks.map((block) => Math.sqrt(block.frames / frames / Math.max(1, blocks.length - 3)));
 }
 
 /** A quantity's mean and its standard error over the blocks. */

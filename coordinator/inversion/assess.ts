@@ -4,6 +4,7 @@ import { addScaled, largest, rms, sumOver } from "../numerics/arrays.js";
 import { inverseOf, type Rows } from "../numerics/linear-algebra.js";
 import type { Problem } from "./problem/problem.js";
 import type { TableRows } from "./table-rows.js";
+import { unresolvedAtRows } from "./unresolved.js";
 import { calibrate } from "./update/calibration.js";
 import { boltzmannRule, type ClosureSetup, ornsteinZernikeRule } from "./update/closure-rule.js";
 import { type Comparison, misfitOf } from "./update/comparison.js";
@@ -29,6 +30,8 @@ export interface Assessment extends Evidence {
   /** For each state, the inverse of its covariance of the basis sums. */
   stiffnesses: Rows[];
   misfit: number;
+  /** At each row, in kT: what the spline cannot follow. */
+  unresolved: number[];
   /** The two halves of production ask for different potentials. */
   isDrifting: boolean;
 }
@@ -85,6 +88,7 @@ export function assess(
     reading,
     newtonReading: solution === newton ? reading : read(rows, newton),
     stiffnesses,
+    unresolved: unresolvedAtRows(problem, comparisons),
     misfit: Math.sqrt(
       sumOver(states.length, (state) => weights[state] * misfitOf(comparisons[state]) ** 2),
     ),

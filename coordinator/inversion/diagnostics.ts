@@ -3,7 +3,7 @@ import type { Average, Effort } from "../../shared/generated/iozi/v1/iteration.j
 import { type Diagnostic, Method, Normalization } from "../../shared/generated/iozi/v1/job.js";
 import { phaseDiagnostics } from "../ensemble/phase-checks.js";
 import { roundingNotes } from "../ensemble/state-outcome.js";
-import { addScaled, dot, sum, sumOver } from "../numerics/arrays.js";
+import { addScaled, dot, largest, sum, sumOver } from "../numerics/arrays.js";
 import { times } from "../numerics/linear-algebra.js";
 import { whereOf } from "../state-points.js";
 import type { Assessment } from "./assess.js";
@@ -81,7 +81,7 @@ function leftOver({ size, options }: Problem,
   const expected =
     size / state.frames + sumOver(noise.length, (block) => square(noise[block].slice(0, size)));
   // The closure also passes the noise of S on to g.
-  const passedOn = options.method === Method.IOZI ? [...solution.simulationNoise, ...solution.targetNoise()] : [];
+  const passedOn = options.method === Method.IOZI ? [...solution.simulationNoise, ...solution.targetNoise().added] : [];
   return { chiSquared: square(sumsFor(gap)) / (expected + sum(passedOn.map((change) => square(sumsFor(change))))), relative: changeOfG(comparison, gap) };
 }
 
@@ -138,6 +138,8 @@ function stateDiagnostics(
 
 /** In kT. A doubt about the targets' box that is smaller than this is not worth a warning. */
 const HARMLESS = 0.005;
+/** In kT. The same for what the spline misses in one bin. */
+const SHARP = 0.05;
 
 export function fitDiagnostics(
   problem: Problem,
@@ -176,6 +178,10 @@ export function fitDiagnostics(
         `The data do not show whether g was divided by N² or N(N−1). ${effect} Give --normalization to remove it.`,
       ),
     );
+  }
+  const sharpest = largest(rows.occupied(assessment.unresolved));
+  if (average.weight > 0 && sharpest > SHARP) {
+    found.push(warning("features-unresolved", `g has features that the spline cannot follow, worth up to ${sharpest.toPrecision(2)} kT in single bins; the error bars there hold that. Either u has jumps, which need finer bins, or g has faulty rows.`));
   }
   if (assessment.isDrifting) {
     found.push(

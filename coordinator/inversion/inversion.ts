@@ -240,7 +240,7 @@ export class Inversion implements Procedure {
       diagnostics: found.toSorted((a, b) => Number(b.warning) - Number(a.warning)),
       method: problem.options.method,
       cutoff: problem.cutoff,
-      pairs: pairOutcomes(problem, average, this.seed()),
+      pairs: pairOutcomes(problem, average, assessment.unresolved, this.seed()),
       states: comparisons.map((comparison) => fitOutcome(comparison, solution.forPressure)),
       iterations: next.summaries,
       moves: sum(next.summaries.map(({ moves }) => moves)),

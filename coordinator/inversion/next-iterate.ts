@@ -8,6 +8,7 @@ import type { Problem } from "./problem/problem.js";
 import { workOf } from "./schedule.js";
 import type { TableRows } from "./table-rows.js";
 import { ngWeights } from "./update/ng.js";
+import type { Solution } from "./update/solve.js";
 import { withinTrust } from "./update/trust-region.js";
 
 export interface Move extends Pick<Iterate, "coefficients" | "history" | "damping" | "freezes"> {
@@ -51,6 +52,13 @@ function mixed({ options }: Problem, rows: TableRows, history: Step[], damping: 
   return used[0].change.map((_, k) => sumOver(used.length, (i) => weights[i] * (used[i].coefficients[k] + damping * used[i].change[k])));
 }
 
+function targetVarianceOf(rows: TableRows, solution: Solution): number[] {
+  const { added, countedTwice } = solution.targetNoise();
+  const twice = rows.varianceOf(countedTwice);
+  // Both are estimates, so the difference is kept from coming near zero.
+  return rows.varianceOf([...added, ...solution.doubt]).map((value, row) => Math.max(value - twice[row], value / 3));
+}
+
 /** Adds an output to the running mean, by the work that went into it. */
 function averagedIn(average: Average, output: number[], variance: number[], work: number): Omit<Average, "targetVariance" | "lastVariance"> {
   const share = work / (average.weight + work);
@@ -69,7 +77,7 @@ export function moveOn(problem: Problem, rows: TableRows, iterate: Iterate, asse
   const isBoltzmann = problem.options.method === Method.IBI;
   // IBI can only end where Newton's method does, so its errors are those, and the way still to go.
   const noise = isBoltzmann ? newton : solution;
-  const targetVariance = rows.varianceOf([...noise.targetNoise(), ...noise.doubt]);
+  const targetVariance = targetVarianceOf(rows, noise);
   const alone = Average.create({ coefficients, simulationVariance: newtonReading.change.map((value, row) => value ** 2 + newtonReading.variance[row]), targetVariance });
   const previous = iterate.average ?? Average.create();
 

@@ -20,7 +20,7 @@ function firstRow(rows: readonly number[], u: RadialFunction): number {
   return Math.max(0, rows.findIndex((r) => u(r) < TOP) - 1);
 }
 
-export function pairOutcomes({ job, fitted, held, cutoff }: Problem, average: Average, seed: number[]): PairOutcome[] {
+export function pairOutcomes({ job, fitted, held, cutoff }: Problem, average: Average, unresolved: number[], seed: number[]): PairOutcome[] {
   return job.pairs.map(({ potential: given }, pair) => {
     const model = fitted.find((each) => each.pair === pair);
     if (!model) {
@@ -35,8 +35,9 @@ export function pairOutcomes({ job, fitted, held, cutoff }: Problem, average: Av
     const x = rows.slice(first);
     const own = (variance: number[]): number[] => variance.slice(rowOffset + first, rowOffset + rows.length);
     const [ofSimulation, ofTargets] = [own(average.simulationVariance), own(average.targetVariance)];
+    const ofSpline = own(unresolved);
     // Nothing is known of the wall but that it is there.
-    const error = x.map((r, row) => Math.sqrt(ofSimulation[row] + ofTargets[row]) + (r < marks.foot ? (u(r) - u(marks.foot)) / 2 : 0));
+    const error = x.map((r, row) => Math.sqrt(ofSimulation[row] + ofTargets[row] + ofSpline[row] ** 2) + (r < marks.foot ? (u(r) - u(marks.foot)) / 2 : 0));
     return {
       potential,
       held: false,

@@ -46,11 +46,14 @@ export function binnedS(curve: Curve, q: readonly number[], box: Box): BinnedS {
     if (isListed(curve.x, value)) stencils[shell] = { indices: [firstNotBelow(curve.x, value * (1 - 1e-5))], weights: [1] };
   });
   const s = applyStencils(stencils, curve.y);
+  // Neighbouring shells share rows. Counting each row by its whole use keeps the noise of their sum.
+  const uses = curve.x.map(() => 0);
+  for (const { indices, weights } of stencils) indices.forEach((row, i) => (uses[row] += weights[i]));
   const noiseKnown = curve.error.some((error) => error > 0);
   const variance = stencils.map(({ indices, weights }, shell) =>
-    noiseKnown ? sumOver(indices.length, (i) => (weights[i] * curve.error[indices[i]]) ** 2) : (0.02 * s[shell]) ** 2 + 0.001 ** 2,
+    noiseKnown ? sumOver(indices.length, (i) => weights[i] * Math.max(weights[i], uses[indices[i]]) * curve.error[indices[i]] ** 2) : (0.02 * s[shell]) ** 2 + 0.001 ** 2,
   );
-  return { s, variance: variance.map((own, shell) => own + anisotropyVariance(curve, box, q[shell], s[shell])), noiseKnown };
+  return { s, variance: variance.map((own, shell) => Math.abs(own) + anisotropyVariance(curve, box, q[shell], s[shell])), noiseKnown };
 }
 
 export function longShellsOf(shells: readonly WaveShell[], spacing: number): number {

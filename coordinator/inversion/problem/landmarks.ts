@@ -1,6 +1,6 @@
 // Where a target g(r) has its wall, its rise and its first peak.
 import { centresOf } from "../../ensemble/state-outcome.js";
-import { firstNotBelow, largest, sumOver } from "../../numerics/arrays.js";
+import { firstNotBelow, largest, median, sumOver } from "../../numerics/arrays.js";
 import { type BinnedG, EMPTY } from "./binned-g.js";
 
 export interface Landmarks {
@@ -21,6 +21,16 @@ export interface Landmarks {
 
 /** In mean spacings. Bins further in are empty because they are small, not because of a wall. */
 const SOFT_CORE = 0.25;
+
+/** One stray pair gives a small inner bin a large g, so its outer neighbours must bear it out, up to `core` at least. */
+function firstOccupied(edges: readonly number[], g: readonly number[], core: number): number {
+  const first = g.findIndex((value, bin) => {
+    if (value <= EMPTY) return false;
+    const end = Math.min(g.length, Math.max(bin + 3, firstNotBelow(edges, 1.5 * core)));
+    return median(g.slice(bin, end).filter((_, i) => edges[bin + i + 1] > edges[end] / 2)) > EMPTY / 2;
+  });
+  return Math.max(0, first);
+}
 
 export function landmarksOf({ edges, g, variance }: BinnedG, spacing: number): Landmarks {
   const centres = centresOf(edges);
@@ -51,10 +61,7 @@ export function landmarksOf({ edges, g, variance }: BinnedG, spacing: number): L
     else if (sure[peakBin] > 1 && g[bin] + 3 * Math.sqrt(variance[bin]) < 0.7 * sure[peakBin])
       break;
   }
-  const occupied = Math.max(
-    0,
-    g.findIndex((value) => value > EMPTY),
-  );
+  const occupied = firstOccupied(edges, g, SOFT_CORE * Math.min(spacing, centres[peakBin]));
   const isSoft = edges[occupied] < SOFT_CORE * Math.min(spacing, centres[peakBin]);
   const footBin = isSoft ? 0 : occupied;
   const width = edges[footBin + 1] - edges[footBin];
