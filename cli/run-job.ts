@@ -4,7 +4,7 @@ import type {
   MachineSettings,
   SimulateSettings,
 } from "../coordinator/input/options.js";
-import { procedureFor } from "../coordinator/inversion/procedure.js";
+import { procedureFor } from "../coordinator/procedure-for.js";
 import { executeRun, type RunOptions } from "../coordinator/run.js";
 import { RunFolder } from "../coordinator/store/run-folder.js";
 import type { Job } from "../shared/generated/iozi/v1/job.js";

@@ -12,7 +12,7 @@ import { RunState, Submission } from "../../shared/generated/iozi/v1/run_service
 import type { Logger } from "../../shared/telemetry/logger.js";
 import { now, traceHeaders } from "../../shared/telemetry/spans.js";
 import { checkJob } from "../input/check-job.js";
-import { procedureFor } from "../inversion/procedure.js";
+import { procedureFor } from "../procedure-for.js";
 import { iterationsIn, namesIn } from "../store/layout.js";
 import { RunFolder } from "../store/run-folder.js";
 import type { Dispatcher } from "./dispatcher.js";
@@ -69,7 +69,10 @@ export class RunRegistry {
       throw new Refusal(status.NOT_FOUND, `there is no run ${shown}; iozi runs lists them`);
     }
     const ids = found.map(({ id }) => id).join(", ");
-    throw new Refusal(status.INVALID_ARGUMENT, `several runs are named ${shown}; give an id: ${ids}`);
+    throw new Refusal(
+      status.INVALID_ARGUMENT,
+      `several runs are named ${shown}; give an id: ${ids}`,
+    );
   }
 
   submit(key: string, name: string, job: Job): Promise<HostedRun> {

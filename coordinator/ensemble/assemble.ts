@@ -51,7 +51,8 @@ const ACCEPTANCE = 60;
 /** Short of where hard spheres (0.494) and discs (0.70) freeze. */
 const DENSEST_PACKING: Record<number, number> = { 2: 0.62, 3: 0.46 };
 const PACKINGS = 2;
-const POOL = 256;
+/** Every worker fetches these configurations in every iteration, which bounds how many can be served. */
+export const POOL = 64;
 
 /** Scales the sizes of the cores to the packing fraction asked for, or to one that is still a fluid. */
 export function packingDiameters(box: Box, cores: readonly number[], options: Options): number[] {

@@ -9,7 +9,6 @@ import { whereOf } from "../state-points.js";
 import type { Assessment } from "./assess.js";
 import { changeOfG } from "./pair-outcome.js";
 import type { Problem } from "./problem/problem.js";
-import { largestError } from "./schedule.js";
 import type { TableRows } from "./table-rows.js";
 import type { Miss } from "./update/calibration.js";
 
@@ -65,7 +64,8 @@ function isMissed({ chiSquared, relative }: Miss, least: number): boolean {
 }
 
 /** What a state's basis sums still miss by after the joint step, in standard errors and in g. */
-function leftOver({ size, options }: Problem,
+function leftOver(
+  { size, options }: Problem,
   { comparisons, calibrations, stiffnesses, solution }: Assessment,
   i: number,
 ): Miss {
@@ -76,13 +76,21 @@ function leftOver({ size, options }: Problem,
     addScaled(calibrations[i].correct(difference), 1, calibrations[i].shift),
   ).map((value) => value / state.beta);
   const gap = addScaled(ownChange, -1, addScaled(solution.change, -1, solution.forPressure));
-  const sumsFor = (change: number[]): number[] => comparison.covariance.slice(0, size).map((row) => state.beta * dot(change, row));
+  const sumsFor = (change: number[]): number[] =>
+    comparison.covariance.slice(0, size).map((row) => state.beta * dot(change, row));
   const square = (vector: number[]): number => dot(vector, times(stiffnesses[i], vector));
   const expected =
     size / state.frames + sumOver(noise.length, (block) => square(noise[block].slice(0, size)));
   // The closure also passes the noise of S on to g.
-  const passedOn = options.method === Method.IOZI ? [...solution.simulationNoise, ...solution.targetNoise().added] : [];
-  return { chiSquared: square(sumsFor(gap)) / (expected + sum(passedOn.map((change) => square(sumsFor(change))))), relative: changeOfG(comparison, gap) };
+  const passedOn =
+    options.method === Method.IOZI
+      ? [...solution.simulationNoise, ...solution.targetNoise().added]
+      : [];
+  return {
+    chiSquared:
+      square(sumsFor(gap)) / (expected + sum(passedOn.map((change) => square(sumsFor(change))))),
+    relative: changeOfG(comparison, gap),
+  };
 }
 
 function stateDiagnostics(
@@ -150,8 +158,7 @@ export function fitDiagnostics(
 ): Diagnostic[] {
   const { states, options } = problem;
   const found = states.flatMap((_, i) => stateDiagnostics(problem, assessment, i, sweeps));
-  const doubt = largestError(
-    rows,
+  const doubt = rows.largestError(
     rows.varianceOf(
       (options.method === Method.IBI ? assessment.newton : assessment.solution).doubt,
     ),
@@ -181,7 +188,12 @@ export function fitDiagnostics(
   }
   const sharpest = largest(rows.occupied(assessment.unresolved));
   if (average.weight > 0 && sharpest > SHARP) {
-    found.push(warning("features-unresolved", `g has features that the spline cannot follow, worth up to ${sharpest.toPrecision(2)} kT in single bins; the error bars there hold that. Either u has jumps, which need finer bins, or g has faulty rows.`));
+    found.push(
+      warning(
+        "features-unresolved",
+        `g has features that the spline cannot follow, worth up to ${sharpest.toPrecision(2)} kT in single bins; the error bars there hold that. Either u has jumps, which need finer bins, or g has faulty rows.`,
+      ),
+    );
   }
   if (assessment.isDrifting) {
     found.push(
@@ -191,7 +203,7 @@ export function fitDiagnostics(
       ),
     );
   }
-  const ofTargets = largestError(rows, average.targetVariance);
+  const ofTargets = rows.largestError(average.targetVariance);
   if (options.tolerance !== undefined && options.tolerance < ofTargets / 3) {
     found.push(
       note(

@@ -14,15 +14,7 @@ import { fitOutcome, pairOutcomes } from "./pair-outcome.js";
 import { potentialOf } from "./problem/pair-model.js";
 import { type Problem, problemOf } from "./problem/problem.js";
 import type { StateModel } from "./problem/state-model.js";
-import {
-  firstEffort,
-  largestError,
-  movesFor,
-  nextEffort,
-  toleranceOf,
-  workLeft,
-  workOf,
-} from "./schedule.js";
+import { firstEffort, movesFor, nextEffort, toleranceOf, workLeft, workOf } from "./schedule.js";
 import { seedCoefficients } from "./seed.js";
 import { type TableRows, tableRowsOf } from "./table-rows.js";
 import { targetGamma } from "./theory/target-gamma.js";
@@ -146,7 +138,7 @@ export class Inversion implements Procedure {
     if (!average || !last) return 0;
     const done = average.weight || last.systems * last.sweeps;
     const error =
-      average.lastVariance.length > 0 ? largestError(this.rows, average.lastVariance) : last.error;
+      average.lastVariance.length > 0 ? this.rows.errorToLower(average.lastVariance) : last.error;
     // A little more than is forecast spares a last, short iteration.
     const needed =
       1.15 * done * (error / toleranceOf(this.problem, this.rows, average)) ** 2 - average.weight;
@@ -165,7 +157,7 @@ export class Inversion implements Procedure {
       residual: reading.residual,
       noise: reading.noise,
       misfit,
-      error: largestError(this.rows, average.simulationVariance),
+      error: this.rows.largestError(average.simulationVariance),
       systems: effort.systems,
       sweeps: effort.sweeps,
       moves: movesFor(this.problem, effort),
@@ -215,7 +207,7 @@ export class Inversion implements Procedure {
   ): Outcome {
     const { problem, rows } = this;
     const { comparisons, solution, newtonReading, isDrifting } = assessment;
-    const error = largestError(rows, average.simulationVariance);
+    const error = rows.errorToLower(average.simulationVariance);
     const tolerance = toleranceOf(problem, rows, average);
     const ending = endingOf(problem, {
       iterations: next.summaries.length,

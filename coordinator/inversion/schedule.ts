@@ -2,8 +2,8 @@
 import type { Average, Effort } from "../../shared/generated/iozi/v1/iteration.js";
 import { Method } from "../../shared/generated/iozi/v1/job.js";
 import { LIMITS } from "../../shared/limits.js";
-import { movesOf } from "../ensemble/assemble.js";
-import { clamp, largest, sum } from "../numerics/arrays.js";
+import { movesOf, POOL } from "../ensemble/assemble.js";
+import { clamp, sum } from "../numerics/arrays.js";
 import type { Problem } from "./problem/problem.js";
 import type { TableRows } from "./table-rows.js";
 
@@ -60,9 +60,15 @@ function effortFor(
       FIRST_SWEEPS,
       Math.min(LIMITS.sweeps, SWEEP_UNIT * Math.floor(LIMITS.frames / systems / SWEEP_UNIT)),
     );
+  // Systems that share a start must forget it, to within the noise of all of them together.
+  const forgetting = Math.min(16, sweeps / 100) * Math.log(Math.max(1, systems / POOL));
   // A user who asks for a few sweeps wants a short run.
   const least = Math.min(leastEquilibration, options.sweeps === undefined ? Infinity : 4 * sweeps);
-  return { systems, sweeps, equilibration: Math.max(least, Math.min(Math.ceil(sweeps / 20), 500)) };
+  return {
+    systems,
+    sweeps,
+    equilibration: Math.max(least, Math.min(Math.ceil(sweeps / 20 + forgetting), 500)),
+  };
 }
 
 /** Enough frames for the covariance: about twelve for each coefficient. */
@@ -74,14 +80,11 @@ export function firstEffort(problem: Problem): Effort {
   return effortFor(problem, work, FROM_PACKING, 0);
 }
 
-/** The largest standard error over the scored rows. */
-export function largestError(rows: TableRows, variance: readonly number[]): number {
-  return Math.sqrt(Math.max(0, largest(rows.scored(variance))));
-}
-
 export function toleranceOf({ options }: Problem, rows: TableRows, average: Average): number {
   const finest = options.method === Method.IOZI ? FINEST_WITH_S : FINEST;
-  return options.tolerance ?? clamp(largestError(rows, average.targetVariance) / 2, finest, COARSEST);
+  return (
+    options.tolerance ?? clamp(rows.largestError(average.targetVariance) / 2, finest, COARSEST)
+  );
 }
 
 /** The work that a run may still do. */
@@ -130,11 +133,7 @@ export function nextEffort(
   const work = workOf(effort);
   // Steps that near their noise, or that do not shrink, need a clearer view.
   const isBlurred = (signal < 6 || repeats >= PATIENCE) && needed > 4 * work;
-  const growth = isSettled
-    ? clamp(needed / work, 1 / GROWTH, GROWTH)
-    : isBlurred
-      ? 2
-      : 1;
+  const growth = isSettled ? clamp(needed / work, 1 / GROWTH, GROWTH) : isBlurred ? 2 : 1;
   const before = wasFromPacking ? FROM_POOL : effort.equilibration;
   const least = isDrifting && isSettled ? Math.min(2 * effort.equilibration, 20_000) : before;
   return effortFor(

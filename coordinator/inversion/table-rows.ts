@@ -1,6 +1,6 @@
 // The fitted potentials at the rows of their tables, one pair after another. Steps and their noise
 // are judged there, in kT.
-import { sumOver } from "../numerics/arrays.js";
+import { largest, sumOver } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
 import { applyStencils, type Stencil } from "../numerics/regression.js";
 import { visitBasis } from "./problem/pair-model.js";
@@ -13,8 +13,10 @@ export interface TableRows {
   varianceOf(noise: Rows): number[];
   /** The entries from where g passes one half: the range of Ng's scalar product. */
   occupied(values: readonly number[]): number[];
-  /** The entries from the first peak of g on: the range of the tolerance. */
-  scored(values: readonly number[]): number[];
+  /** The largest standard error from the first peak of g on: the range of the tolerance. */
+  largestError(variance: readonly number[]): number;
+  /** The same, or half the largest within a soft core that particles enter freely, if that is more. */
+  errorToLower(variance: readonly number[]): number;
 }
 
 export function tableRowsOf({ fitted }: Problem): TableRows {
@@ -28,19 +30,22 @@ export function tableRowsOf({ fitted }: Problem): TableRows {
       return stencil;
     }),
   );
-  const from = (mark: "rise" | "peak") => {
-    const mask = fitted.flatMap(({ rows, marks }) =>
-      rows.map((r) => r >= Math.min(marks[mark], marks.peak)),
-    );
-    return (values: readonly number[]): number[] => values.filter((_, row) => mask[row]);
-  };
+  const places = fitted.flatMap(({ rows, marks }) => rows.map((r) => ({ r, marks })));
+  const isOccupied = places.map(({ r, marks }) => r >= Math.min(marks.rise, marks.peak));
+  const scored = places.map(({ r, marks }) => Number(r >= marks.peak));
+  const lowered = places.map(({ r, marks }) => (r >= marks.peak ? 1 : marks.overlaps ? 0.25 : 0));
+  const largestWith =
+    (weights: number[]) =>
+    (variance: readonly number[]): number =>
+      Math.sqrt(Math.max(0, largest(variance.map((value, row) => value * weights[row]))));
   return {
     valuesOf: (coefficients) => applyStencils(stencils, coefficients),
     varianceOf(noise) {
       const values = noise.map((vector) => applyStencils(stencils, vector));
       return stencils.map((_, row) => sumOver(values.length, (i) => values[i][row] ** 2));
     },
-    occupied: from("rise"),
-    scored: from("peak"),
+    occupied: (values) => values.filter((_, row) => isOccupied[row]),
+    largestError: largestWith(scored),
+    errorToLower: largestWith(lowered),
   };
 }

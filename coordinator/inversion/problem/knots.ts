@@ -21,8 +21,9 @@ interface Point {
 /** Spacings, as shares of the particles' size, at the wall and from twice that size outward. */
 const NEAR = 0.045;
 const FAR = 0.14;
-/** Within a soft core, whose bins hold few pairs. The first interval is twice as wide again. */
+/** Within a soft core, whose bins hold few pairs. The first interval is several times as wide again. */
 const CORE = 0.2;
+const FIRST = 2.75;
 const MOST_BASE_KNOTS = 45;
 const MOST_KNOTS = 80;
 /** In kT. Features of u smaller than this earn no knot, however clean the data. */
@@ -100,7 +101,7 @@ export function placeKnots(
   sites.forEach((r, i) => {
     const last = knots[knots.length - 1];
     const isApart =
-      r - last >= spacingAt(r) * (last === 0 ? 2 : 1) &&
+      r - last >= spacingAt(r) * (last === 0 ? FIRST : 1) &&
       sites[i - 1] !== last &&
       cutoff - r >= 0.6 * spacingAt(r);
     if (isApart && isSampled(last, r)) knots.push(r);

@@ -13,6 +13,8 @@ export interface Landmarks {
   /** Where g passes one half, or leaves its inner minimum if it never is that low. */
   rise: number;
   peak: number;
+  /** g is above one half even near r = 0. */
+  overlaps: boolean;
   /** Of the particles, roughly. */
   size: number;
   /** g jumps from zero to part of the way up a smooth wall, as when an experiment's g is cut. */
@@ -27,7 +29,9 @@ function firstOccupied(edges: readonly number[], g: readonly number[], core: num
   const first = g.findIndex((value, bin) => {
     if (value <= EMPTY) return false;
     const end = Math.min(g.length, Math.max(bin + 3, firstNotBelow(edges, 1.5 * core)));
-    return median(g.slice(bin, end).filter((_, i) => edges[bin + i + 1] > edges[end] / 2)) > EMPTY / 2;
+    return (
+      median(g.slice(bin, end).filter((_, i) => edges[bin + i + 1] > edges[end] / 2)) > EMPTY / 2
+    );
   });
   return Math.max(0, first);
 }
@@ -76,6 +80,7 @@ export function landmarksOf({ edges, g, variance }: BinnedG, spacing: number): L
     wallDepth: Math.max(inside, (EMPTY / 2) * width) / Math.max(isHard ? g2 : g1, EMPTY),
     rise: centres[riseBin],
     peak: centres[peakBin],
+    overlaps,
     // Without a clear peak, the highest bin may lie anywhere.
     size: Math.max(centres[riseBin], isSoft ? 0.8 * Math.min(centres[peakBin], 1.5 * spacing) : 0),
     // ln g is nearly a parabola on a wall, which says what the bin further in should hold.
