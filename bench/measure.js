@@ -10,6 +10,8 @@ const DENSITY = 0.8;
 const MOST_TIME_RATIO = 11;
 /** The same memory, within what the moments of garbage collection change. */
 const MOST_MEMORY_RATIO = 1.1;
+/** V8 grows its young heap to this size over a run's first seconds, which would pass for a leak. */
+const FULL_YOUNG_HEAP = "--min-semi-space-size=16";
 
 async function runCase({ file, flags }) {
   const before = process.cpuUsage();
@@ -25,7 +27,7 @@ function cost({ frames, count, flags }) {
   for (let i = 0; i < frames; i++) appendFileSync(file, frame);
   const env = { ...process.env, MEASURE_CASE: JSON.stringify({ file, flags }) };
   const runs = Array.from({ length: REPEATS }, () =>
-    JSON.parse(execFileSync(process.execPath, [import.meta.filename], { env })),
+    JSON.parse(execFileSync(process.execPath, [FULL_YOUNG_HEAP, import.meta.filename], { env })),
   );
   const [seconds, megabytes] = ["seconds", "megabytes"].map((key) =>
     Math.min(...runs.map((run) => run[key])),
