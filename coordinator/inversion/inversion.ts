@@ -35,6 +35,7 @@ export class Inversion implements Procedure {
   readonly diagnostics: Procedure["diagnostics"];
   private readonly problem: Problem;
   private readonly rows: TableRows;
+  private readonly knots: number[];
   private readonly gammas = once(() =>
     this.problem.states.map((state) => targetGamma(this.problem, state)),
   );
@@ -51,6 +52,7 @@ export class Inversion implements Procedure {
   constructor(job: Job) {
     this.problem = problemOf(job);
     this.rows = tableRowsOf(this.problem);
+    this.knots = this.problem.fitted.flatMap(({ knots }) => knots);
     checkEffort(firstEffort(this.problem), this.problem.states[0].frameGap);
     this.summary = summaryOf(this.problem);
     this.diagnostics = inputDiagnostics(this.problem);
@@ -62,15 +64,17 @@ export class Inversion implements Procedure {
       effort: firstEffort(this.problem),
       coefficients: this.seed(),
       damping: 1,
+      knots: this.knots,
     });
   }
 
-  ensembles({
-    iteration,
-    effort = Effort.create(),
-    coefficients,
-    warmStarts,
-  }: Iterate): Ensemble[] {
+  ensembles(stored: Iterate): Ensemble[] {
+    const {
+      iteration,
+      effort = Effort.create(),
+      coefficients,
+      warmStarts,
+    } = this.onOurKnots(stored);
     return this.problem.states.map((state, i) => {
       const potentials = this.potentialsAt(state, coefficients);
       const features = basisSums(this.problem, state, potentials).all.map(featureOf);
@@ -87,7 +91,8 @@ export class Inversion implements Procedure {
     });
   }
 
-  advance(iterate: Iterate, ensembles: readonly Ensemble[], tallies: readonly Tally[]): Advance {
+  advance(stored: Iterate, ensembles: readonly Ensemble[], tallies: readonly Tally[]): Advance {
+    const iterate = this.onOurKnots(stored);
     const { problem, rows } = this;
     const comparisons = problem.states.map((state, i) =>
       compare(
@@ -112,7 +117,8 @@ export class Inversion implements Procedure {
     return outcome.finished ? { outcome } : { outcome, next };
   }
 
-  movesLeft(iterate: Iterate): number {
+  movesLeft(stored: Iterate): number {
+    const iterate = this.onOurKnots(stored);
     const { effort = Effort.create(), iteration } = iterate;
     const { iterations, tolerance } = this.problem.options;
     const own = movesFor(this.problem, effort);
@@ -121,6 +127,15 @@ export class Inversion implements Procedure {
     if (iterations === undefined || tolerance !== undefined) return Math.max(own, forecast);
     const left = iterations - iteration + 1;
     return clamp(forecast, own * left, own * 4 ** Math.min(left - 1, 20));
+  }
+
+  /** An iterate from a version that placed other knots starts again from the seed. */
+  private onOurKnots(iterate: Iterate): Iterate {
+    const { knots, iteration, summaries, moves } = iterate;
+    const isSame =
+      knots.length === this.knots.length &&
+      knots.every((knot, i) => Math.abs(knot - this.knots[i]) <= 1e-9 * knot);
+    return isSame ? iterate : { ...this.first(), iteration, summaries, moves };
   }
 
   /** In kT of a state, for each pair. */
@@ -177,6 +192,7 @@ export class Inversion implements Procedure {
       average,
       damping,
       freezes,
+      knots: this.knots,
     });
     next.normalizationEvidence = takenBack
       ? iterate.normalizationEvidence
