@@ -4,7 +4,10 @@ import { parseArgs } from "node:util";
 import { NEEDS, remedyFor } from "./system-needs.js";
 import { scheduleOf, undergo } from "../test/support/faults.js";
 
-const options = { seeds: { type: "string", default: "50" }, first: { type: "string", default: "1" } };
+const options = {
+  seeds: { type: "string", default: "50" },
+  first: { type: "string", default: "1" },
+};
 const { values } = parseArgs({ options });
 const [seeds, first] = [Number(values.seeds), Number(values.first)];
 if (!Number.isInteger(seeds) || seeds < 1 || !Number.isInteger(first)) {

@@ -10,7 +10,10 @@ export const CASES = [
     density: 0.8,
     cutoff: 3,
   })),
-  ...[[0.2, 10], [0.3, 50]].map(([phi, h1]) => ({
+  ...[
+    [0.2, 10],
+    [0.3, 50],
+  ].map(([phi, h1]) => ({
     id: `soft-steps-${phi}`,
     title: `Soft steps, φ = ${phi}`,
     name: "soft-steps",
@@ -18,9 +21,20 @@ export const CASES = [
     density: atPacking(phi),
     cutoff: 2,
   })),
-  ...[0.2, 0.3].map((phi) => ({ id: `salr-${phi}`, title: `SALR, φ = ${phi}`, name: "salr", parameters: {}, density: atPacking(phi), cutoff: 3 })),
+  ...[0.2, 0.3].map((phi) => ({
+    id: `salr-${phi}`,
+    title: `SALR, φ = ${phi}`,
+    name: "salr",
+    parameters: {},
+    density: atPacking(phi),
+    cutoff: 3,
+  })),
   ...[0.5, -0.5].flatMap((h) =>
-    [[0.5, 0.25], [1, 0.25], [1, 0.1]].map(([phi, w]) => ({
+    [
+      [0.5, 0.25],
+      [1, 0.25],
+      [1, 0.1],
+    ].map(([phi, w]) => ({
       id: `${h > 0 ? "barrier" : "well"}-${phi}-${w}`,
       title: `Triangular ${h > 0 ? "barrier" : "well"}, φ = ${phi}, w = ${w}`,
       name: "triangular",
@@ -29,5 +43,12 @@ export const CASES = [
       cutoff: 2,
     })),
   ),
-  ...[0.2, 0.3, 0.4].map((phi) => ({ id: `mie-${phi}`, title: `Mie 49–50, φ = ${phi}`, name: "mie", parameters: {}, density: atPacking(phi), cutoff: 2 })),
+  ...[0.2, 0.3, 0.4].map((phi) => ({
+    id: `mie-${phi}`,
+    title: `Mie 49–50, φ = ${phi}`,
+    name: "mie",
+    parameters: {},
+    density: atPacking(phi),
+    cutoff: 2,
+  })),
 ];

@@ -20,16 +20,37 @@ function coverageOf(fluid, seed) {
   const [peak] = g.reduce((a, b) => (b[1] > a[1] ? b : a));
   return METHODS.map((method) => {
     const out = join(folder, method);
-    run(["invert", target, ...flags({ cutoff: fluid.cutoff, method, tolerance: 0.012, seed })], out);
-    const { covered, error, sigma } = score(join(out, "potential.dat"), truthOf(fluid), (r) => r > peak);
-    console.error(`${fluid.id}, seed ${seed}, ${method}: ${percent([covered])}, off by ${error.toFixed(3)}, σ ${sigma.toFixed(3)}`);
+    run(
+      ["invert", target, ...flags({ cutoff: fluid.cutoff, method, tolerance: 0.012, seed })],
+      out,
+    );
+    const { covered, error, sigma } = score(
+      join(out, "potential.dat"),
+      truthOf(fluid),
+      (r) => r > peak,
+    );
+    console.error(
+      `${fluid.id}, seed ${seed}, ${method}: ${percent([covered])}, off by ${error.toFixed(3)}, σ ${sigma.toFixed(3)}`,
+    );
     return covered;
   });
 }
 
 const results = FLUIDS.map((id, place) => {
   const fluid = CASES.find((each) => each.id === id);
-  return { title: fluid.title, runs: Array.from({ length: repeats }, (_, i) => coverageOf(fluid, 100 * place + i + 1)) };
+  return {
+    title: fluid.title,
+    runs: Array.from({ length: repeats }, (_, i) => coverageOf(fluid, 100 * place + i + 1)),
+  };
 });
-const all = { title: `All ${FLUIDS.length * repeats} targets`, runs: results.flatMap(({ runs }) => runs) };
-printTable(["Fluid", "Newton", "IHNCI"], [...results, all].map(({ title, runs }) => [title, ...METHODS.map((_, i) => percent(runs.map((each) => each[i])))]));
+const all = {
+  title: `All ${FLUIDS.length * repeats} targets`,
+  runs: results.flatMap(({ runs }) => runs),
+};
+printTable(
+  ["Fluid", "Newton", "IHNCI"],
+  [...results, all].map(({ title, runs }) => [
+    title,
+    ...METHODS.map((_, i) => percent(runs.map((each) => each[i]))),
+  ]),
+);

@@ -25,12 +25,25 @@ function drawErrors(points, titles) {
     marginTop: 40,
     marginBottom: 45,
     style: { background: "white", color: "black", fontSize: "12px" },
-    x: { type: "log", domain: [0.001, 3], grid: true, ticks: [0.001, 0.01, 0.1, 1], tickFormat: String, label: "Largest error of u where g > 0.5 (kT)" },
+    x: {
+      type: "log",
+      domain: [0.001, 3],
+      grid: true,
+      ticks: [0.001, 0.01, 0.1, 1],
+      tickFormat: String,
+      label: "Largest error of u where g > 0.5 (kT)",
+    },
     y: { domain: titles, label: null, grid: true },
     color: colours,
     marks: [
       Plot.dot(points, { x: "error", y: "title", fill: "method", symbol: "method", r: 4.5 }),
-      Plot.text(points.slice(0, 3), { x: "error", y: "title", text: "method", fill: "method", dy: -18 }),
+      Plot.text(points.slice(0, 3), {
+        x: "error",
+        y: "title",
+        text: "method",
+        fill: "method",
+        dy: -18,
+      }),
     ],
   });
   figure.setAttribute("xmlns", "http://www.w3.org/2000/svg");
@@ -48,7 +61,10 @@ const rows = cases.map((fluid) => {
   const firm = through(g.map(([r, value, error]) => [r, value - 2 * error]));
   const cells = Object.entries(METHODS).map(([method, options]) => {
     const out = join(FOLDER, fluid.id, options.method);
-    const { converged } = run(["invert", target, ...flags({ cutoff: fluid.cutoff, ...options })], out);
+    const { converged } = run(
+      ["invert", target, ...flags({ cutoff: fluid.cutoff, ...options })],
+      out,
+    );
     const { error } = score(join(out, "potential.dat"), truthOf(fluid), (r) => firm(r) > 0.5);
     console.error(`${fluid.id}, ${method}: ${error.toFixed(3)} kT`);
     points.push({ title: fluid.title, method, error });
@@ -57,4 +73,7 @@ const rows = cases.map((fluid) => {
   return [fluid.title, ...cells];
 });
 printTable(["Case", ...Object.keys(METHODS)], rows);
-drawErrors(points, cases.map(({ title }) => title));
+drawErrors(
+  points,
+  cases.map(({ title }) => title),
+);

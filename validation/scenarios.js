@@ -8,7 +8,12 @@ const FOLDER = resolve("runs", "scenarios");
 const example = (...path) => resolve(import.meta.dirname, "..", "examples", ...path);
 const at = (...path) => join(FOLDER, ...path);
 const LJ = { name: "lj", parameters: { epsilon: 1 / 1.5 }, density: 0.8, cutoff: 2.5 };
-const BUNDLED = { g: example("lj-1.5", "g.dat"), s: example("lj-1.5", "S.dat"), density: 0.8, cutoff: 2.5 };
+const BUNDLED = {
+  g: example("lj-1.5", "g.dat"),
+  s: example("lj-1.5", "S.dat"),
+  density: 0.8,
+  cutoff: 2.5,
+};
 
 /** A job file is YAML, of which JSON is a part. */
 function runJob(command, name, job) {
@@ -34,31 +39,72 @@ function distance(first, second) {
   const rows = readRows(second);
   const [u, sigma] = [1, 2].map((column) => through(rows.map((row) => [row[0], row[column]])));
   const scored = readRows(first).filter(([r]) => r > 1.07 && r < 2.45);
-  return Math.max(...scored.map(([r, value, error]) => Math.abs(value - u(r)) / Math.hypot(error, sigma(r))));
+  return Math.max(
+    ...scored.map(([r, value, error]) => Math.abs(value - u(r)) / Math.hypot(error, sigma(r))),
+  );
 }
 
 const SCENARIOS = {
   variants: () =>
-    [{ closure: "py" }, { closure: "kinoshita" }, { mixing: "picard" }].map((options) => invert(Object.values(options)[0], { ...BUNDLED, ...options, tolerance: 0.008 })),
+    [{ closure: "py" }, { closure: "kinoshita" }, { mixing: "picard" }].map((options) =>
+      invert(Object.values(options)[0], { ...BUNDLED, ...options, tolerance: 0.008 }),
+    ),
 
   // LAMMPS gave βp/n = 3.2831 for the bundled target. The second value is deliberately not the true one.
   pressure: () =>
-    [["iozi", 3.2831], ["newton", 3.2831], ["ibi", 3.2831], ["newton", 4]].map(([method, pressure]) => {
+    [
+      ["iozi", 3.2831],
+      ["newton", 3.2831],
+      ["ibi", 3.2831],
+      ["newton", 4],
+    ].map(([method, pressure]) => {
       const name = `pressure-${method}-${pressure}`;
-      const result = runJob("invert", name, { ...BUNDLED, method, pressure, tolerance: 0.004, ...(method === "ibi" && { iterations: 16 }) });
-      const check = run(["simulate", ...flags({ potential: at(name, "potential.dat"), density: 0.8, seed: 99, sweeps: 2000 })], at(`${name}-check`));
-      return [name, `${described(name, result)}; simulated again, βp/n = ${check.betaPressureOverDensity.toFixed(3)}; cost in g ${result.pressureCost.toFixed(4)}`];
+      const result = runJob("invert", name, {
+        ...BUNDLED,
+        method,
+        pressure,
+        tolerance: 0.004,
+        ...(method === "ibi" && { iterations: 16 }),
+      });
+      const check = run(
+        [
+          "simulate",
+          ...flags({ potential: at(name, "potential.dat"), density: 0.8, seed: 99, sweeps: 2000 }),
+        ],
+        at(`${name}-check`),
+      );
+      return [
+        name,
+        `${described(name, result)}; simulated again, βp/n = ${check.betaPressureOverDensity.toFixed(3)}; cost in g ${result.pressureCost.toFixed(4)}`,
+      ];
     }),
 
   densities() {
-    const [dense, thin] = [["dense", 0.8], ["thin", 0.4]].map(([name, density]) => ({ name, density, g: example("two-states", `${name}.lammps`), "target-particles": 500 }));
-    return [invert("dense-alone", { cutoff: 2.5, states: [dense] }), invert("two-densities", { cutoff: 2.5, states: [dense, thin] })];
+    const [dense, thin] = [
+      ["dense", 0.8],
+      ["thin", 0.4],
+    ].map(([name, density]) => ({
+      name,
+      density,
+      g: example("two-states", `${name}.lammps`),
+      "target-particles": 500,
+    }));
+    return [
+      invert("dense-alone", { cutoff: 2.5, states: [dense] }),
+      invert("two-densities", { cutoff: 2.5, states: [dense, thin] }),
+    ];
   },
 
   temperatures() {
-    const states = [stateOf("warm", LJ, 1.5), stateOf("hot", { ...LJ, parameters: { epsilon: 1 / 3 } }, 3)];
+    const states = [
+      stateOf("warm", LJ, 1.5),
+      stateOf("hot", { ...LJ, parameters: { epsilon: 1 / 3 } }, 3),
+    ];
     const unlike = [states[0], { ...states[1], temperature: 1.5 }];
-    return [invert("two-temperatures", { cutoff: 2.5, states }), invert("two-potentials", { cutoff: 2.5, states: unlike, tolerance: 0.01 })];
+    return [
+      invert("two-temperatures", { cutoff: 2.5, states }),
+      invert("two-potentials", { cutoff: 2.5, states: unlike, tolerance: 0.01 }),
+    ];
   },
 
   labels() {
@@ -67,13 +113,33 @@ const SCENARIOS = {
     run(["invert", at("whole"), ...flags(options)], at("whole-found"));
     return [0.5, 0.1].flatMap((share) => {
       const [name, pairs] = [`split-${share}`, ["A-A", "A-B", "B-B"]];
-      const potential = Object.fromEntries(pairs.map((pair) => [pair, `lj:epsilon=${LJ.parameters.epsilon}`]));
-      runJob("simulate", name, { potential, density: { A: 0.8 * (1 - share), B: 0.8 * share }, cutoff: 2.5, particles: 400, sweeps: 2000, seed: 3 });
-      const result = run(["invert", at(name), ...flags({ ...options, tolerance: 0.005 / share ** 0.75 })], at(`${name}-found`));
-      const tables = [at("whole-found", "potential.dat"), ...pairs.map((pair) => at(`${name}-found`, `potential.${pair}.dat`))];
+      const potential = Object.fromEntries(
+        pairs.map((pair) => [pair, `lj:epsilon=${LJ.parameters.epsilon}`]),
+      );
+      runJob("simulate", name, {
+        potential,
+        density: { A: 0.8 * (1 - share), B: 0.8 * share },
+        cutoff: 2.5,
+        particles: 400,
+        sweeps: 2000,
+        seed: 3,
+      });
+      const result = run(
+        ["invert", at(name), ...flags({ ...options, tolerance: 0.005 / share ** 0.75 })],
+        at(`${name}-found`),
+      );
+      const tables = [
+        at("whole-found", "potential.dat"),
+        ...pairs.map((pair) => at(`${name}-found`, `potential.${pair}.dat`)),
+      ];
       return pairs.map((pair, i) => {
-        const furthest = Math.max(...tables.toSpliced(i + 1, 1).map((other) => distance(tables[i + 1], other)));
-        return [`${name} ${pair}`, `${described(`${name}-found`, result, `potential.${pair}.dat`)}; within ${furthest.toFixed(1)} σ of the others and the unsplit fluid`];
+        const furthest = Math.max(
+          ...tables.toSpliced(i + 1, 1).map((other) => distance(tables[i + 1], other)),
+        );
+        return [
+          `${name} ${pair}`,
+          `${described(`${name}-found`, result, `potential.${pair}.dat`)}; within ${furthest.toFixed(1)} σ of the others and the unsplit fluid`,
+        ];
       });
     });
   },
@@ -81,4 +147,7 @@ const SCENARIOS = {
 
 mkdirSync(FOLDER, { recursive: true });
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);
-printTable(["Scenario", "Result (kT)"], chosen.flatMap((name) => SCENARIOS[name]()));
+printTable(
+  ["Scenario", "Result (kT)"],
+  chosen.flatMap((name) => SCENARIOS[name]()),
+);

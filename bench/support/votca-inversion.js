@@ -72,8 +72,13 @@ run ${frames * FRAME_GAP}
 /** Returns the CPU seconds that it took. */
 function writeGuess(folder) {
   const flags = `--closure hnc --g-tgt A-A.dist.tgt --U-out guess.pot --kBT ${TEMPERATURE} --densities ${DENSITY / SIGMA ** 3} --cut-off ${nm(CUTOFF)} --n-intra 1`;
-  const { cpu } = timeCommand(`csg_call dist invert_iie potential_guess ${flags}`.split(" "), folder);
-  const rows = readRows(join(folder, "guess.pot")).filter(([r]) => r > SIGMA * (FIRST_BIN - BIN / 2));
+  const { cpu } = timeCommand(
+    `csg_call dist invert_iie potential_guess ${flags}`.split(" "),
+    folder,
+  );
+  const rows = readRows(join(folder, "guess.pot")).filter(
+    ([r]) => r > SIGMA * (FIRST_BIN - BIN / 2),
+  );
   writeFileSync(join(folder, "A-A.pot.in"), rows.map(([r, u]) => `${r} ${u} i\n`).join(""));
   return cpu;
 }

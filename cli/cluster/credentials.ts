@@ -20,7 +20,11 @@ function read(flag: string, file: string): Buffer {
 }
 
 /** From the file if one is named, or else from the variable. */
-export function secret(flag: string, file: string | undefined, variable: string): string | undefined {
+export function secret(
+  flag: string,
+  file: string | undefined,
+  variable: string,
+): string | undefined {
   const text = (file === undefined ? process.env[variable] : read(flag, file).toString())?.trim();
   if (file !== undefined && !text) throw new IoziError("input", `${flag} is empty`, { file });
   if (text) hideSecret(text);
@@ -28,7 +32,11 @@ export function secret(flag: string, file: string | undefined, variable: string)
 }
 
 /** A secret that must fit a gRPC header. */
-export function token(flag: string, file: string | undefined, variable: string): string | undefined {
+export function token(
+  flag: string,
+  file: string | undefined,
+  variable: string,
+): string | undefined {
   const text = secret(flag, file, variable);
   if (text === undefined || /^[ -~]{1,1024}$/.test(text)) return text;
   throw new IoziError("input", "a token must be one line of up to 1024 ASCII characters", {

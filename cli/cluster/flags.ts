@@ -38,7 +38,11 @@ export function address(text: string): Address {
   return parsed;
 }
 
-export function numberFrom(least: number, most: number, kind: "number" | "whole number" = "number") {
+export function numberFrom(
+  least: number,
+  most: number,
+  kind: "number" | "whole number" = "number",
+) {
   return (text: string): number => {
     const value = text.trim() === "" ? NaN : Number(text);
     if (value >= least && value <= most && (kind === "number" || Number.isInteger(value))) {

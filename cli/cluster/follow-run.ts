@@ -47,6 +47,8 @@ export function checkEnding({ id, state, message, taintedBy }: RunStatus): void 
   if (state === RunState.FAILED) throw new IoziError("cluster", `run ${id} failed: ${message}`);
   if (taintedBy.length > 0) {
     const problem = `run ${id} holds unchecked tallies of ${taintedBy.join(", ")}, since found faulty`;
-    throw new IoziError("cluster", problem, { remedy: "Its result may be wrong: submit it again." });
+    throw new IoziError("cluster", problem, {
+      remedy: "Its result may be wrong: submit it again.",
+    });
   }
 }

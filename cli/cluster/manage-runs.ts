@@ -40,7 +40,9 @@ export function watch(run: string, flags: ConnectionFlags): Promise<void> {
 export function cancel(run: string, flags: ConnectionFlags): Promise<void> {
   return using(flags, async (client) => {
     const { id, state } = runFacts(await client.cancel(run));
-    console.error(state === "cancelled" ? `Run ${id} is cancelled.` : `Run ${id} had already ${state}.`);
+    console.error(
+      state === "cancelled" ? `Run ${id} is cancelled.` : `Run ${id} had already ${state}.`,
+    );
   });
 }
 

@@ -48,7 +48,10 @@ export class RunClient {
     this.stub = dial(RunServiceClient, this.endpoint);
   }
 
-  static async using<T>(options: ClientOptions, work: (client: RunClient) => Promise<T>): Promise<T> {
+  static async using<T>(
+    options: ClientOptions,
+    work: (client: RunClient) => Promise<T>,
+  ): Promise<T> {
     const client = new RunClient(options);
     try {
       await client.greet();
@@ -68,11 +71,13 @@ export class RunClient {
       });
     }
     const request = { key: randomUUID(), name, job };
-    return (await this.ask<SubmitRunResponse>((done) => this.stub.submitRun(request, done))).status!;
+    return (await this.ask<SubmitRunResponse>((done) => this.stub.submitRun(request, done)))
+      .status!;
   }
 
   async cancel(run: string): Promise<RunStatus> {
-    return (await this.ask<CancelRunResponse>((done) => this.stub.cancelRun({ run }, done))).status!;
+    return (await this.ask<CancelRunResponse>((done) => this.stub.cancelRun({ run }, done)))
+      .status!;
   }
 
   async runs(): Promise<RunStatus[]> {
@@ -98,7 +103,10 @@ export class RunClient {
   }
 
   /** `read` is called again from the start after an outage. */
-  fetch(run: string, read: (parts: AsyncIterable<FetchRunResponse>) => Promise<void>): Promise<void> {
+  fetch(
+    run: string,
+    read: (parts: AsyncIterable<FetchRunResponse>) => Promise<void>,
+  ): Promise<void> {
     return this.patiently(() => read(answersTo(this.stub.fetchRun({ run }), this.options.signal)));
   }
 

@@ -18,7 +18,9 @@ export async function asService(
   if (!process.env.GRPC_VERBOSITY) grpc.setLogVerbosity(grpc.logVerbosity.NONE);
   const probes =
     http &&
-    (await (await import("../../shared/telemetry/status-server.js")).serveStatus({ ...http, whyNotReady }));
+    (await (
+      await import("../../shared/telemetry/status-server.js")
+    ).serveStatus({ ...http, whyNotReady }));
   let signals = 0;
   const heard = (): void => onSignal(++signals);
   process.on("SIGTERM", heard).on("SIGINT", heard);

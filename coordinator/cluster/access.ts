@@ -30,9 +30,13 @@ export function checkSecurity(listen: Address, security: Security): void {
     clientToken ? [] : "--client-token-file",
   ].flat();
   if (lacking.length === 0 || insecure || isLoopback(listen.host)) return;
-  throw new IoziError("input", `${addressText(listen)} is off loopback, so it needs TLS and tokens`, {
-    remedy: `Give ${lacking.join(", ")}; or --insecure, on a network that you trust.`,
-  });
+  throw new IoziError(
+    "input",
+    `${addressText(listen)} is off loopback, so it needs TLS and tokens`,
+    {
+      remedy: `Give ${lacking.join(", ")}; or --insecure, on a network that you trust.`,
+    },
+  );
 }
 
 /** Health is open to all, for load balancers. Reflection counts as a client's call. */
@@ -56,7 +60,8 @@ export function tokenGuard({ workerToken, clientToken }: Security, log: Logger):
     if (is(other)) {
       return new Refusal(status.PERMISSION_DENIED, `a ${other}'s token is not a ${role}'s`);
     }
-    const problem = header === undefined ? `this call needs a ${role}'s token` : "the token is wrong";
+    const problem =
+      header === undefined ? `this call needs a ${role}'s token` : "the token is wrong";
     return new Refusal(status.UNAUTHENTICATED, problem);
   };
   return ({ path }, call) =>

@@ -117,7 +117,9 @@ export class Dispatcher {
     const round = [...this.rounds.values()].find(({ owner }) => owner.id === run);
     if (!round) return undefined;
     const uncut = round.uncutSystems;
-    return round.open.size + (uncut && Math.ceil(uncut / this.sizes(round, this.roster.ready)(uncut)));
+    return (
+      round.open.size + (uncut && Math.ceil(uncut / this.sizes(round, this.roster.ready)(uncut)))
+    );
   }
 
   /** Dispatches once, after all that has just come in. */
@@ -178,7 +180,8 @@ export class Dispatcher {
   private republish(before: number): void {
     for (const round of this.rounds.values()) {
       const lost = [...round.open.values()].filter((one) => one.queued && one.issued < before);
-      if (lost.length > 0) round.owner.log.warn({ tickets: lost.length }, "sent lost tickets again");
+      if (lost.length > 0)
+        round.owner.log.warn({ tickets: lost.length }, "sent lost tickets again");
       for (const assignment of lost) this.publish(round, assignment);
     }
     this.wake();
@@ -202,7 +205,9 @@ export class Dispatcher {
     this.roster.dropSilent(1000 * this.options.lease);
     if (stalled || this.rounds.size === 0) return;
     this.dispatch();
-    const idle = this.roster.ready.filter((m) => m.status.state === WorkerState.IDLE && m.errands === 0);
+    const idle = this.roster.ready.filter(
+      (m) => m.status.state === WorkerState.IDLE && m.errands === 0,
+    );
     idle.sort((a, b) => b.status.speed - a.status.speed);
     for (const round of this.rounds.values()) this.errands.duplicate(round, idle);
   }

@@ -41,7 +41,8 @@ function sendToBest(round: Round, assignment: Assignment, members: Member[]): vo
 /** Whether this worker could begin the slice at once, and has had nothing to do with it. */
 function isFreeFor(assignment: Assignment, member: Member): boolean {
   const { status, errands } = member;
-  const atOnce = status.backend === "gpu" ? status.capacity / assignment.slice.count : status.capacity;
+  const atOnce =
+    status.backend === "gpu" ? status.capacity / assignment.slice.count : status.capacity;
   const involved =
     assignment.runners.has(member) || assignment.answeredBy(member) || assignment.failedOn(member);
   return errands < atOnce && member.hasRoomFor(assignment.slice.count) && !involved;
@@ -84,7 +85,8 @@ export class Errands {
       const member = idle.find((one) => isFreeFor(assignment, one));
       if (!member) continue;
       const moves = slice.count * movesPerSystem(round.ensembleOf(assignment));
-      if (age > GRACE_MS + (1_500 * moves) / laneSpeed(member.status)) send(round, assignment, member);
+      if (age > GRACE_MS + (1_500 * moves) / laneSpeed(member.status))
+        send(round, assignment, member);
     }
   }
 
@@ -95,7 +97,8 @@ export class Errands {
       const names = [...new Set(failures.map(({ worker }) => nameOf(worker)))].join(", ");
       round.giveUp(assignment, `failed on ${names}: ${failures.at(-1)!.cause}`);
     } else if (untried.length > 0) sendToBest(round, assignment, untried);
-    else if (performance.now() - assignment.issued > RETRY_MS) sendToBest(round, assignment, others);
+    else if (performance.now() - assignment.issued > RETRY_MS)
+      sendToBest(round, assignment, others);
   }
 
   /** With no third worker, the coordinator makes the third run itself. */

@@ -1,5 +1,10 @@
 import { ticketsToFill } from "../../shared/cluster/room.js";
-import { type AttendResponse, type WorkerId, WorkerState, type WorkerStatus } from "../../shared/generated/iozi/v1/worker_service.js";
+import {
+  type AttendResponse,
+  type WorkerId,
+  WorkerState,
+  type WorkerStatus,
+} from "../../shared/generated/iozi/v1/worker_service.js";
 import type { Logger } from "../../shared/telemetry/logger.js";
 
 /** Tells one worker process from all others. */
@@ -51,7 +56,9 @@ export class Roster {
 
   /** Those that may be given work. */
   get ready(): Member[] {
-    return this.all.filter(({ status }) => status.state === WorkerState.IDLE || status.state === WorkerState.BUSY);
+    return this.all.filter(
+      ({ status }) => status.state === WorkerState.IDLE || status.state === WorkerState.BUSY,
+    );
   }
 
   isFaulty(key: WorkerKey): boolean {

@@ -189,7 +189,8 @@ export class Round {
     const wrong = assignment.answers.filter(({ digest }) => digest !== truth);
     assignment.answers = assignment.answers.filter(({ digest }) => digest === truth);
     const where = `run ${this.owner.id}, iteration ${this.iteration}, ${assignment}`;
-    for (const { worker } of wrong) this.roster.convict(worker, `it gave a wrong tally in ${where}`);
+    for (const { worker } of wrong)
+      this.roster.convict(worker, `it gave a wrong tally in ${where}`);
     if (assignment.merged !== undefined && assignment.merged !== truth) {
       this.giveUp(assignment, "a merged tally proved wrong");
     }

@@ -37,7 +37,7 @@ async function* watch(run: HostedRun, signal: AbortSignal): AsyncGenerator<Watch
   if (!run.unfinished && journal.events.length === 0) {
     journal.recall((await readRun(run.dir).catch(() => undefined))?.outcome);
   }
-  for (let [told, last] = [0, ""]; !signal.aborted; ) {
+  for (let [told, last] = [0, ""]; !signal.aborted;) {
     const { status, unfinished } = run;
     const events = journal.events.slice(told);
     const text = JSON.stringify(status);

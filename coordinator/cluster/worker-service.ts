@@ -73,10 +73,16 @@ function attend(
   const hear = (worker: WorkerStatus): void => {
     if (!member) {
       if (roster.all.length >= CLUSTER_LIMITS.workers) {
-        throw new Refusal(status.UNAVAILABLE, `it has ${CLUSTER_LIMITS.workers} workers, its limit`);
+        throw new Refusal(
+          status.UNAVAILABLE,
+          `it has ${CLUSTER_LIMITS.workers} workers, its limit`,
+        );
       }
       const session = sessionOn(call);
-      session.send({ $case: "welcome", value: { queue, lease, openRounds: dispatcher.openRounds } });
+      session.send({
+        $case: "welcome",
+        value: { queue, lease, openRounds: dispatcher.openRounds },
+      });
       member = roster.join(worker, session);
     }
     roster.update(member, worker);
@@ -147,7 +153,13 @@ export function workerService(parts: WorkerServiceParts): WorkerServiceServer {
       // A ticket that is not found was settled too long ago to compare with.
       const assignment = round.find(ticket);
       if (!assignment) return {};
-      await dispatcher.answer(round, assignment, key, tally, timingOf(timing, worker!, round, assignment));
+      await dispatcher.answer(
+        round,
+        assignment,
+        key,
+        tally,
+        timingOf(timing, worker!, round, assignment),
+      );
       return {};
     }),
     reportFailure: unary(({ worker, round: id, ticket, cause, hopeless }) => {

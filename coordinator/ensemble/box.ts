@@ -29,7 +29,9 @@ function apportion(densities: readonly number[], total: number): number[] {
   const counts = shares.map((share) => Math.max(2, Math.floor(share)));
   while (sum(counts) !== total) {
     const sign = Math.sign(total - sum(counts));
-    const claims = counts.map((count, a) => (count + sign < 2 ? -Infinity : sign * (shares[a] - count)));
+    const claims = counts.map((count, a) =>
+      count + sign < 2 ? -Infinity : sign * (shares[a] - count),
+    );
     counts[claims.indexOf(largest(claims))] += sign;
   }
   return counts;
@@ -37,16 +39,30 @@ function apportion(densities: readonly number[], total: number): number[] {
 
 /** The largest relative change of a species' density that whole counts bring. */
 export function roundingOf(densities: readonly number[], counts: readonly number[]): number {
-  return largest(counts.map((count, a) => Math.abs((count * sum(densities)) / (sum(counts) * densities[a]) - 1)));
+  return largest(
+    counts.map((count, a) => Math.abs((count * sum(densities)) / (sum(counts) * densities[a]) - 1)),
+  );
 }
 
 /** The fewest particles whose box holds the cutoff. */
-export function leastParticles(densities: readonly number[], dimension: number, cutoff: number): number {
-  return Math.max(2 * densities.length, Math.ceil(sum(densities) * (2 * cutoff) ** dimension - 1e-9));
+export function leastParticles(
+  densities: readonly number[],
+  dimension: number,
+  cutoff: number,
+): number {
+  return Math.max(
+    2 * densities.length,
+    Math.ceil(sum(densities) * (2 * cutoff) ** dimension - 1e-9),
+  );
 }
 
 /** N from the cutoff and the rarest species; of nearby counts, the first that keeps the composition best. */
-export function particlesFor(densities: readonly number[], dimension: number, cutoff: number, atLeast = USUAL_PARTICLES): number {
+export function particlesFor(
+  densities: readonly number[],
+  dimension: number,
+  cutoff: number,
+  atLeast = USUAL_PARTICLES,
+): number {
   const needed = leastParticles(densities, dimension, cutoff);
   const wanted = Math.max(
     atLeast,
@@ -54,34 +70,62 @@ export function particlesFor(densities: readonly number[], dimension: number, cu
     Math.ceil((RAREST * sum(densities)) / Math.min(...densities) - 1e-9),
   );
   if (wanted >= LIMITS.particles) return Math.max(needed, LIMITS.particles);
-  const candidates = tabulate(Math.min(Math.ceil(wanted / 4), LIMITS.particles - wanted), (i) => wanted + i);
+  const candidates = tabulate(
+    Math.min(Math.ceil(wanted / 4), LIMITS.particles - wanted),
+    (i) => wanted + i,
+  );
   const roundings = candidates.map((total) => roundingOf(densities, apportion(densities, total)));
   const best = Math.min(...roundings);
   return candidates[roundings.findIndex((rounding) => rounding <= Math.max(best, 1e-4))];
 }
 
-export function boxOf(densities: readonly number[], dimension: number, cutoff: number, total: number): Box {
+export function boxOf(
+  densities: readonly number[],
+  dimension: number,
+  cutoff: number,
+  total: number,
+): Box {
   const needed = leastParticles(densities, dimension, cutoff);
   if (needed > LIMITS.particles) {
-    throw new IoziError("input", `a cutoff of ${cutoff} needs ${needed} particles at this density, and the limit is ${LIMITS.particles}`, {
-      remedy: "Lower --cutoff, and check that the density is in the unit of length of the cutoff.",
-    });
+    throw new IoziError(
+      "input",
+      `a cutoff of ${cutoff} needs ${needed} particles at this density, and the limit is ${LIMITS.particles}`,
+      {
+        remedy:
+          "Lower --cutoff, and check that the density is in the unit of length of the cutoff.",
+      },
+    );
   }
   const side = boxSide(total, sum(densities), dimension);
   if (total < needed) {
-    throw new IoziError("input", `the cutoff ${cutoff} is past half the box, which is ${(side / 2).toPrecision(4)} for ${total} particles`, {
-      remedy: `Give --particles ${needed} or more, leave --particles out, or lower --cutoff.`,
-    });
+    throw new IoziError(
+      "input",
+      `the cutoff ${cutoff} is past half the box, which is ${(side / 2).toPrecision(4)} for ${total} particles`,
+      {
+        remedy: `Give --particles ${needed} or more, leave --particles out, or lower --cutoff.`,
+      },
+    );
   }
-  return { dimension, particles: apportion(densities, total), total, side, spacing: meanSpacing(sum(densities), dimension) };
+  return {
+    dimension,
+    particles: apportion(densities, total),
+    total,
+    side,
+    spacing: meanSpacing(sum(densities), dimension),
+  };
 }
 
 /** Refuses a box so dilute that 16-bit coordinates would blur the core, whose size is `core`. */
 export function checkResolution(box: Box, core: number): void {
   if (box.side / BOX_UNITS <= core / 100) return;
-  throw new IoziError("input", `the box is ${Math.round(box.side / core)} particle sizes wide, and coordinates resolve ${Math.floor(BOX_UNITS / 100)} at most`, {
-    remedy: "Lower --particles, and check that the density is in the unit of length of the other input.",
-  });
+  throw new IoziError(
+    "input",
+    `the box is ${Math.round(box.side / core)} particle sizes wide, and coordinates resolve ${Math.floor(BOX_UNITS / 100)} at most`,
+    {
+      remedy:
+        "Lower --particles, and check that the density is in the unit of length of the other input.",
+    },
+  );
 }
 
 /** A distance as the engine's squared integer. */
@@ -92,6 +136,11 @@ export function squaredUnits(box: Box, r: number): number {
 /** The pairs that one frame holds in each bin when g = 1, as [pair][bin]. Like pairs count N²/2. */
 export function idealCounts(box: Box, edges: readonly number[]): number[][] {
   const { dimension, particles, side } = box;
-  const shares = tabulate(edges.length - 1, (b) => ballVolume(edges[b + 1] / side, dimension) - ballVolume(edges[b] / side, dimension));
-  return pairsOf(particles.length).map(({ a, b }) => shares.map((share) => share * particles[a] * particles[b] * (a === b ? 0.5 : 1)));
+  const shares = tabulate(
+    edges.length - 1,
+    (b) => ballVolume(edges[b + 1] / side, dimension) - ballVolume(edges[b] / side, dimension),
+  );
+  return pairsOf(particles.length).map(({ a, b }) =>
+    shares.map((share) => share * particles[a] * particles[b] * (a === b ? 0.5 : 1)),
+  );
 }

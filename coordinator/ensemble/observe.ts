@@ -1,5 +1,10 @@
 // From the integers of a whole tally to averages in physical units.
-import { BOX_UNITS, ENERGY_UNITS, STRUCTURE_UNITS, VIRIAL_UNITS } from "../../shared/fixed-point.js";
+import {
+  BOX_UNITS,
+  ENERGY_UNITS,
+  STRUCTURE_UNITS,
+  VIRIAL_UNITS,
+} from "../../shared/fixed-point.js";
 import type { WarmStart } from "../../shared/generated/iozi/v1/iteration.js";
 import type { Estimate } from "../../shared/generated/iozi/v1/outcome.js";
 import type { Ensemble, Tally } from "../../shared/generated/iozi/v1/sampling.js";
@@ -36,7 +41,10 @@ export interface Observation extends Averages {
 /** What one unit of a shell's sum is in S, as [pair][shell]. */
 export function structureScales({ particles, shells }: Ensemble): Rows {
   return pairsOf(particles.length).map(({ a, b }) =>
-    shells.map(({ vectors }) => 3 / (vectors.length * STRUCTURE_UNITS * Math.sqrt(particles[a] * particles[b]))),
+    shells.map(
+      ({ vectors }) =>
+        3 / (vectors.length * STRUCTURE_UNITS * Math.sqrt(particles[a] * particles[b])),
+    ),
   );
 }
 
@@ -45,9 +53,14 @@ export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation
   const scales = structureScales(ensemble);
   const averagesOf = (row: Float64Array): Averages => ({
     frames: row[SUM.frames],
-    counts: scales.map((_, pair) => tabulate(bins - 1, (bin) => row[countsAt + pair * bins + bin] / row[SUM.frames])),
+    counts: scales.map((_, pair) =>
+      tabulate(bins - 1, (bin) => row[countsAt + pair * bins + bin] / row[SUM.frames]),
+    ),
     structure: scales.map((ofPair, pair) =>
-      ofPair.map((scale, shell) => (scale * row[shellsAt + shell * pairs + pair]) / Math.max(1, row[SUM.structureFrames])),
+      ofPair.map(
+        (scale, shell) =>
+          (scale * row[shellsAt + shell * pairs + pair]) / Math.max(1, row[SUM.structureFrames]),
+      ),
     ),
     energy: row[SUM.energy] / (ENERGY_UNITS * row[SUM.frames] * box.total),
     pressure: 1 + row[SUM.virial] / (VIRIAL_UNITS * row[SUM.frames] * box.total * box.dimension),
@@ -59,7 +72,10 @@ export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation
   const particles = ensemble.systems * box.total;
   return {
     ...averagesOf(total),
-    blocks: (rows.length === 1 && halved ? [early, total.map((value, i) => value - early[i])] : rows).map(averagesOf),
+    blocks: (rows.length === 1 && halved
+      ? [early, total.map((value, i) => value - early[i])]
+      : rows
+    ).map(averagesOf),
     early: halved ? averagesOf(early) : undefined,
     acceptance: total[SUM.accepted] / (particles * ensemble.frames * ensemble.frameGap),
     travel: (total[SUM.displacement] / particles) * (box.side / BOX_UNITS / box.spacing) ** 2,
@@ -76,10 +92,16 @@ export function blockFactors({ blocks, frames }: Observation): number[] {
 }
 
 /** A quantity's mean and its standard error over the blocks. */
-export function estimate(observation: Observation, quantity: (averages: Averages) => number): Estimate {
+export function estimate(
+  observation: Observation,
+  quantity: (averages: Averages) => number,
+): Estimate {
   const value = quantity(observation);
   const { blocks, frames } = observation;
-  const scatter = sumOver(blocks.length, (i) => blocks[i].frames * (quantity(blocks[i]) - value) ** 2);
+  const scatter = sumOver(
+    blocks.length,
+    (i) => blocks[i].frames * (quantity(blocks[i]) - value) ** 2,
+  );
   return { value, error: Math.sqrt(scatter / frames / Math.max(1, blocks.length - 1)) };
 }
 

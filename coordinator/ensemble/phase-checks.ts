@@ -22,11 +22,14 @@ export function hasStrayBlocks({ box, edges }: Setting, { blocks }: Observation)
   if (blocks.length < 4) return false;
   const ideal = idealCounts(box, edges)[0];
   // Wide windows in the outer half, where noise is least and a lattice shows most.
-  const windows = Array.from({ length: 12 }, (_, i) => [i, i + 1].map((k) => Math.floor((ideal.length * (12 + k)) / 24)));
+  const windows = Array.from({ length: 12 }, (_, i) =>
+    [i, i + 1].map((k) => Math.floor((ideal.length * (12 + k)) / 24)),
+  );
   const profiles = blocks.map(({ counts }) =>
     windows.map(([first, end]) => {
       let [found, expected] = [0, 1e-300];
-      for (let bin = first; bin < end; bin++) [found, expected] = [found + counts[0][bin], expected + ideal[bin]];
+      for (let bin = first; bin < end; bin++)
+        [found, expected] = [found + counts[0][bin], expected + ideal[bin]];
       return found / expected;
     }),
   );
@@ -37,7 +40,9 @@ export function hasStrayBlocks({ box, edges }: Setting, { blocks }: Observation)
 
 /** Whether the longest wave of the box holds a fixed share of a species, as a drop or a slab does. */
 export function isSeparated({ box }: Setting, { structure }: Observation): boolean {
-  return box.particles.some((count, a) => structure[pairIndex(a, a, box.particles.length)][0] > Math.max(5, 0.03 * count));
+  return box.particles.some(
+    (count, a) => structure[pairIndex(a, a, box.particles.length)][0] > Math.max(5, 0.03 * count),
+  );
 }
 
 /** Whether the two halves of production differ in energy or pressure by more than noise. */
@@ -50,7 +55,12 @@ export function isDrifting(observation: Observation): boolean {
   });
 }
 
-export function phaseDiagnostics(setting: Setting, observation: Observation, sweeps: number, where: string): Diagnostic[] {
+export function phaseDiagnostics(
+  setting: Setting,
+  observation: Observation,
+  sweeps: number,
+  where: string,
+): Diagnostic[] {
   const found: Diagnostic[] = [];
   if (isCaged(observation, sweeps) || hasStrayBlocks(setting, observation)) {
     const message =

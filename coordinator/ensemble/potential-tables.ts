@@ -17,7 +17,11 @@ const CELL_RISE = 0.12;
 /** A wall keeps rising, slowly, so that particles that start inside it are pushed out. */
 function bounded(u: number): number {
   if (Number.isNaN(u)) return LARGEST_ENERGY;
-  return clamp(u > WALL ? WALL + 20 * Math.log1p((u - WALL) / 20) : u, -LARGEST_ENERGY, LARGEST_ENERGY);
+  return clamp(
+    u > WALL ? WALL + 20 * Math.log1p((u - WALL) / 20) : u,
+    -LARGEST_ENERGY,
+    LARGEST_ENERGY,
+  );
 }
 
 /** Barker and Henderson's diameter of the innermost repulsion. */
@@ -30,7 +34,10 @@ export function coreDiameter(u: RadialFunction, cutoff: number): number {
     values.push(value);
   }
   const floor = Math.max(0, values.at(-1) ?? 0);
-  return values.reduce((total, value) => total + step * Math.max(0, 1 - Math.exp(floor - value)), 0);
+  return values.reduce(
+    (total, value) => total + step * Math.max(0, 1 - Math.exp(floor - value)),
+    0,
+  );
 }
 
 /** The width in r² that one cell may have for this potential. */
@@ -56,7 +63,11 @@ export function potentialTables(
   const unit = box.side / BOX_UNITS;
   const reach = squaredUnits(box, cutoff);
   const area = Math.min(...potentials.map((u) => cellArea(u, cutoff))) / unit ** 2;
-  const tableShift = Math.max(0, Math.floor(Math.log2(area)), Math.ceil(Math.log2(reach / (LIMITS.tableCells - 2))));
+  const tableShift = Math.max(
+    0,
+    Math.floor(Math.log2(area)),
+    Math.ceil(Math.log2(reach / (LIMITS.tableCells - 2))),
+  );
   const width = 2 ** tableShift;
   const tableCells = Math.ceil(reach / width) + 1;
   const energy = new Int32Array(potentials.length * tableCells);
@@ -68,13 +79,16 @@ export function potentialTables(
     for (let cell = 0; cell < tableCells - 1; cell++) {
       const outer = factor(cell + 1);
       // Simpson's rule, unless the cell holds a jump.
-      const parts = Math.abs(outer - inner) > 0.3 * (outer + inner) && outer + inner > 1e-4 ? 32 : 1;
+      const parts =
+        Math.abs(outer - inner) > 0.3 * (outer + inner) && outer + inner > 1e-4 ? 32 : 1;
       let mean = 0;
       for (let k = 0; k < parts; k++) mean += factor(cell + (k + 0.5) / parts) / parts;
       mean = parts === 1 ? (4 * mean + inner + outer) / 6 : (63 * mean + (inner + outer) / 2) / 64;
       const force = (outer - inner) / (radius(cell + 1) - radius(cell)) / mean;
       energy[pair * tableCells + cell] = Math.round(-Math.log(mean) * ENERGY_UNITS);
-      virial[pair * tableCells + cell] = Math.round(clamp(radius(cell + 0.5) * force * VIRIAL_UNITS, -(2 ** 30), 2 ** 30));
+      virial[pair * tableCells + cell] = Math.round(
+        clamp(radius(cell + 0.5) * force * VIRIAL_UNITS, -(2 ** 30), 2 ** 30),
+      );
       inner = outer;
     }
   });

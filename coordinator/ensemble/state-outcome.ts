@@ -10,8 +10,16 @@ export function centresOf(edges: readonly number[]): number[] {
 }
 
 /** What one state's simulation measured, with standard errors. */
-export function stateOutcome({ box, edges, shells }: Setting, observation: Observation, withBlocks: boolean): StateOutcome {
-  const curve = (x: number[], value: (averages: Averages, i: number) => number, blocks: Averages[]): Curve => {
+export function stateOutcome(
+  { box, edges, shells }: Setting,
+  observation: Observation,
+  withBlocks: boolean,
+): StateOutcome {
+  const curve = (
+    x: number[],
+    value: (averages: Averages, i: number) => number,
+    blocks: Averages[],
+  ): Curve => {
     const estimates = x.map((_, i) => estimate(observation, (averages) => value(averages, i)));
     return Curve.create({
       x,
@@ -26,8 +34,16 @@ export function stateOutcome({ box, edges, shells }: Setting, observation: Obser
     particles: box.particles,
     box: box.side,
     fits: idealCounts(box, edges).map((ideal, pair) => ({
-      g: curve(centresOf(edges), ({ counts }, bin) => counts[pair][bin] / ideal[bin], withBlocks && even ? observation.blocks : []),
-      s: curve(shells.map(({ q }) => q), ({ structure }, shell) => structure[pair][shell], []),
+      g: curve(
+        centresOf(edges),
+        ({ counts }, bin) => counts[pair][bin] / ideal[bin],
+        withBlocks && even ? observation.blocks : [],
+      ),
+      s: curve(
+        shells.map(({ q }) => q),
+        ({ structure }, shell) => structure[pair][shell],
+        [],
+      ),
       targetG: undefined,
       targetS: undefined,
     })),
@@ -38,7 +54,11 @@ export function stateOutcome({ box, edges, shells }: Setting, observation: Obser
 }
 
 /** A note on the composition, when whole counts change it. */
-export function roundingNotes({ box }: Setting, species: readonly string[], densities: readonly number[]): Diagnostic[] {
+export function roundingNotes(
+  { box }: Setting,
+  species: readonly string[],
+  densities: readonly number[],
+): Diagnostic[] {
   const rounding = roundingOf(densities, box.particles);
   if (rounding < 1e-6) return [];
   const counts = species.map((name, a) => `${box.particles[a]} ${name}`).join(", ");

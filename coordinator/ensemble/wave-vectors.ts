@@ -50,14 +50,21 @@ function sampledVectors(low: number, high: number, count: number, dimension: num
     const height = dimension === 3 ? (k * Math.SQRT2 + low) % 1 : 0;
     const turn = 2 * Math.PI * (k * GOLDEN + high);
     const flat = length * Math.sqrt(1 - height * height);
-    const [x, y, z] = [flat * Math.cos(turn), flat * Math.sin(turn), length * height].map(Math.round);
+    const [x, y, z] = [flat * Math.cos(turn), flat * Math.sin(turn), length * height].map(
+      Math.round,
+    );
     // Rounding moves a vector by up to half a step, so take the neighbour of the best length.
     let best: Vector = [x, y, z];
     for (let i = 0; i < 3 ** dimension; i++) {
-      const near: Vector = [x + (i % 3) - 1, y + (Math.floor(i / 3) % 3) - 1, dimension === 3 ? z + Math.floor(i / 9) - 1 : 0];
+      const near: Vector = [
+        x + (i % 3) - 1,
+        y + (Math.floor(i / 3) % 3) - 1,
+        dimension === 3 ? z + Math.floor(i / 9) - 1 : 0,
+      ];
       if (Math.abs(lengthOf(near) - length) < Math.abs(lengthOf(best) - length)) best = near;
     }
-    if (lengthOf(best) >= low && lengthOf(best) < high) found.set(String(inHalfSpace(best)), inHalfSpace(best));
+    if (lengthOf(best) >= low && lengthOf(best) < high)
+      found.set(String(inHalfSpace(best)), inHalfSpace(best));
   }
   return [...found.values()];
 }
@@ -71,7 +78,12 @@ function budget(y: number, outer: number): number {
  * Shells up to y = `highest`, with `outer` vectors in each of the last. Given `centres`, the wave
  * numbers of a table from a box like this one, each short vector joins the shell nearest to it.
  */
-export function waveShells(box: Box, highest: number, outer: number, centres: readonly number[] = []): WaveShell[] {
+export function waveShells(
+  box: Box,
+  highest: number,
+  outer: number,
+  centres: readonly number[] = [],
+): WaveShell[] {
   const unit = (2 * Math.PI * box.spacing) / box.side;
   const width = SHELL_WIDTH / unit;
   const listedUpTo = Math.min(highest / unit + width, box.dimension === 3 ? 12 : 60);
@@ -79,9 +91,10 @@ export function waveShells(box: Box, highest: number, outer: number, centres: re
   const shells: WaveShell[] = [];
   const borders = centres.slice(1).map((q, i) => ((q + centres[i]) * box.side) / (4 * Math.PI));
   let next = 0;
-  for (let low = 1; low * unit < highest; ) {
+  for (let low = 1; low * unit < highest;) {
     if (next < listed.length) low = lengthOf(listed[next]);
-    const border = next < listed.length ? borders.at(firstNotBelow(borders, low * (1 + 1e-6))) : undefined;
+    const border =
+      next < listed.length ? borders.at(firstNotBelow(borders, low * (1 + 1e-6))) : undefined;
     const high = border ?? low + (low * unit < DISTINCT_UP_TO ? Math.min(width, 0.1) : width);
     const count = budget(low * unit, outer);
     const first = next;
@@ -90,9 +103,15 @@ export function waveShells(box: Box, highest: number, outer: number, centres: re
     const vectors =
       high > listedUpTo
         ? sampledVectors(low, high, count, box.dimension)
-        : tabulate(Math.min(count, inside), (k) => first + Math.floor(((k + 0.5) * inside) / Math.min(count, inside))).map((i) => listed[i]);
+        : tabulate(
+            Math.min(count, inside),
+            (k) => first + Math.floor(((k + 0.5) * inside) / Math.min(count, inside)),
+          ).map((i) => listed[i]);
     if (vectors.length > 0) {
-      shells.push({ q: ((2 * Math.PI) / box.side) * (sum(vectors.map(lengthOf)) / vectors.length), vectors: vectors.flat() });
+      shells.push({
+        q: ((2 * Math.PI) / box.side) * (sum(vectors.map(lengthOf)) / vectors.length),
+        vectors: vectors.flat(),
+      });
     }
     low = high;
   }

@@ -11,6 +11,7 @@ import { changeOfG } from "./pair-outcome.js";
 import type { Problem } from "./problem/problem.js";
 import type { TableRows } from "./table-rows.js";
 import type { Miss } from "./update/calibration.js";
+import { sizeGapOf } from "./update/finite-size.js";
 
 const note = (code: string, message: string): Diagnostic => ({ code, warning: false, message });
 const warning = (code: string, message: string): Diagnostic => ({ code, warning: true, message });
@@ -104,7 +105,8 @@ function stateDiagnostics(
   const { job, options, states, cutoff } = problem;
   const where = whereOf(job, i);
   const found = phaseDiagnostics(state, observation, sweeps, where);
-  if (isMissed(tail, 5e-4)) {
+  // Near half a box, g also feels the size of that box.
+  if (isMissed(tail, 5e-4 + 0.6 * sizeGapOf(state))) {
     found.push(
       warning(
         "cutoff-too-short",

@@ -9,17 +9,39 @@ import { basisSums, countingCovariance, sumsOf } from "./update/basis-sums.js";
  * The first guess, βu = γ + b(γ) − ln g, or −ln g alone for IBI, fitted to the spline over all
  * states. `gammas` are the targets', as [state][pair][bin].
  */
-export function seedCoefficients(problem: Problem, gammas: readonly Rows[], closure: Closure): number[] {
+export function seedCoefficients(
+  problem: Problem,
+  gammas: readonly Rows[],
+  closure: Closure,
+): number[] {
   const { size, states, weights, options } = problem;
   const metric = zeros(size, size);
   let force = tabulate(size, () => 0);
   states.forEach((state, i) => {
-    const sums = basisSums(problem, state, state.g.map(() => () => 0)).all.slice(0, size);
-    const g = state.ideal.map((ideal, pair) => ideal.map((_, bin) => (state.centres[bin] < state.cutoff ? (state.g[pair]?.g[bin] ?? 0) : 0)));
+    const sums = basisSums(
+      problem,
+      state,
+      state.g.map(() => () => 0),
+    ).all.slice(0, size);
+    const g = state.ideal.map((ideal, pair) =>
+      ideal.map((_, bin) => (state.centres[bin] < state.cutoff ? (state.g[pair]?.g[bin] ?? 0) : 0)),
+    );
     const feet = new Map(problem.fitted.map(({ pair, marks }) => [pair, marks.foot]));
-    const counts = g.map((row, pair) => row.map((value, bin) => (state.edges[bin] >= (feet.get(pair) ?? 0) ? value * state.ideal[pair][bin] : 0)));
+    const counts = g.map((row, pair) =>
+      row.map((value, bin) =>
+        state.edges[bin] >= (feet.get(pair) ?? 0) ? value * state.ideal[pair][bin] : 0,
+      ),
+    );
     const pulls = counts.map((row, pair) =>
-      row.map((count, bin) => count && count * ((options.method === Method.IBI ? 0 : indirectPotential(closure, gammas[i][pair][bin])) - Math.log(g[pair][bin]))),
+      row.map(
+        (count, bin) =>
+          count &&
+          count *
+            ((options.method === Method.IBI
+              ? 0
+              : indirectPotential(closure, gammas[i][pair][bin])) -
+              Math.log(g[pair][bin])),
+      ),
     );
     accumulate(metric, weights[i] * state.beta ** 2, countingCovariance(sums, counts));
     force = addScaled(force, weights[i] * state.beta, sumsOf(sums, pulls));
@@ -27,7 +49,13 @@ export function seedCoefficients(problem: Problem, gammas: readonly Rows[], clos
   // Where no pair was seen, a coefficient follows its neighbours.
   for (const { offset, size: own } of problem.fitted) {
     for (let k = offset; k < offset + own - 1; k++) {
-      for (const [i, j] of [[k, k], [k + 1, k + 1], [k, k + 1], [k + 1, k]]) metric[i][j] += i === j ? 1e-6 : -1e-6;
+      for (const [i, j] of [
+        [k, k],
+        [k + 1, k + 1],
+        [k, k + 1],
+        [k + 1, k],
+      ])
+        metric[i][j] += i === j ? 1e-6 : -1e-6;
     }
   }
   return times(inverseOf(metric), force);

@@ -4,13 +4,21 @@ import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import type { Problem } from "./problem/problem.js";
 import { MOST_ITERATIONS } from "./schedule.js";
 
-const CLOSURES: Record<number, string> = { [Closure.HNC]: "HNC", [Closure.PY]: "Percus–Yevick", [Closure.KINOSHITA]: "Kinoshita" };
+const CLOSURES: Record<number, string> = {
+  [Closure.HNC]: "HNC",
+  [Closure.PY]: "Percus–Yevick",
+  [Closure.KINOSHITA]: "Kinoshita",
+};
 
 export function summaryOf({ options, states, cutoff, size }: Problem): string {
   const mixing = `${options.mixing === Mixing.NG ? "Ng" : "Picard"} mixing`;
   const closure = CLOSURES[options.closure];
   const method =
-    options.method === Method.NEWTON ? `Newton's method from the ${closure} seed` : options.method === Method.IBI ? `IBI with ${mixing}` : `IO-ZI with the ${closure} closure and ${mixing}`;
+    options.method === Method.NEWTON
+      ? `Newton's method from the ${closure} seed`
+      : options.method === Method.IBI
+        ? `IBI with ${mixing}`
+        : `IO-ZI with the ${closure} closure and ${mixing}`;
   const particles = states.map(({ box }) => box.total).join(" and ");
   return `${method}: ${particles} particles, cutoff ${Number(cutoff.toPrecision(6))}, ${size} spline coefficients.`;
 }
@@ -28,17 +36,24 @@ export interface Position {
 /** A run that is still moving when its budget ends may go on for this many iterations more. */
 const GRACE = 4;
 
-export function endingOf({ options }: Problem, { iterations, isSettled, error, tolerance, workLeft }: Position): Pick<Outcome, "finished" | "converged" | "gaveUp" | "verdict" | "diagnostics"> {
+export function endingOf(
+  { options }: Problem,
+  { iterations, isSettled, error, tolerance, workLeft }: Position,
+): Pick<Outcome, "finished" | "converged" | "gaveUp" | "verdict" | "diagnostics"> {
   const isCounted = options.iterations !== undefined;
   const isLast = iterations >= (options.iterations ?? MOST_ITERATIONS);
-  const isPrecise = error <= tolerance || (options.tolerance === undefined && (isLast || workLeft < 0.3));
+  const isPrecise =
+    error <= tolerance || (options.tolerance === undefined && (isLast || workLeft < 0.3));
   const converged = isSettled && isPrecise;
-  const stopsEarly = options.tolerance !== undefined ? converged : !isCounted && (converged || workLeft < -GRACE);
+  const stopsEarly =
+    options.tolerance !== undefined ? converged : !isCounted && (converged || workLeft < -GRACE);
   const finished = isLast || stopsEarly;
   const count = `${iterations} iteration${iterations === 1 ? "" : "s"}`;
   const amount = `${error.toPrecision(2)} kT`;
   if (converged || !finished) {
-    const verdict = finished ? `Converged after ${count}; the simulation adds at most ${amount} to the standard error.` : `Still running after ${count}.`;
+    const verdict = finished
+      ? `Converged after ${count}; the simulation adds at most ${amount} to the standard error.`
+      : `Still running after ${count}.`;
     return { finished, converged, gaveUp: false, verdict, diagnostics: [] };
   }
   const cause = isSettled
@@ -51,6 +66,8 @@ export function endingOf({ options }: Problem, { iterations, isSettled, error, t
     converged,
     gaveUp: !isCounted,
     verdict: `Not converged after ${count}.`,
-    diagnostics: [{ code: "not-converged", warning: true, message: `The run did not converge. ${cause}` }],
+    diagnostics: [
+      { code: "not-converged", warning: true, message: `The run did not converge. ${cause}` },
+    ],
   };
 }

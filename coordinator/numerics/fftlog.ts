@@ -10,7 +10,9 @@ const DECADES = 12;
 const SPACING = (DECADES * Math.LN10) / POINTS;
 
 /** The points of both spaces, from 1e-6 to 1e6 in reduced units. */
-export const LOG_GRID: readonly number[] = tabulate(POINTS, (i) => Math.exp((i - (POINTS - 1) / 2) * SPACING));
+export const LOG_GRID: readonly number[] = tabulate(POINTS, (i) =>
+  Math.exp((i - (POINTS - 1) / 2) * SPACING),
+);
 
 /** arg Γ(x + iy), from Stirling's series after a shift by 8. */
 function gammaPhase(x: number, y: number): number {
@@ -65,5 +67,8 @@ export function offGrid(values: Values, x: number): number {
   const place = clamp(Math.log(Math.max(x, 1e-3)) / SPACING + (POINTS - 1) / 2, 1, POINTS - 2);
   const i = Math.round(place);
   const t = place - i;
-  return values[i] + (t * (values[i + 1] - values[i - 1] + t * (values[i + 1] - 2 * values[i] + values[i - 1]))) / 2;
+  return (
+    values[i] +
+    (t * (values[i + 1] - values[i - 1] + t * (values[i + 1] - 2 * values[i] + values[i - 1]))) / 2
+  );
 }

@@ -71,6 +71,11 @@ export function inverseOf(symmetric: Rows): Rows {
 /** Vectors the sum of whose outer products is this covariance. */
 export function squareRoot(covariance: Rows): Rows {
   if (covariance.length === 0) return [];
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(new Matrix(covariance), { assumeSymmetric: true });
-  return realEigenvalues.map((value, k) => eigenvectorMatrix.getColumn(k).map((part) => part * Math.sqrt(Math.max(value, 0))));
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
+    new Matrix(covariance),
+    { assumeSymmetric: true },
+  );
+  return realEigenvalues.map((value, k) =>
+    eigenvectorMatrix.getColumn(k).map((part) => part * Math.sqrt(Math.max(value, 0))),
+  );
 }

@@ -13,19 +13,31 @@ const REACH = 5;
 
 function stencilAt(points: readonly number[], x: number, leastWidth: number): Stencil {
   const near = firstNotBelow(points, x);
-  const distances = points.slice(Math.max(0, near - 3), near + 3).map((point) => Math.abs(point - x));
+  const distances = points
+    .slice(Math.max(0, near - 3), near + 3)
+    .map((point) => Math.abs(point - x));
   // Three points fix a parabola, so where the data are coarse the width follows the third nearest.
-  const width = Math.max(leastWidth, 0.5 * distances.sort((a, b) => a - b)[Math.min(2, distances.length - 1)]);
+  const width = Math.max(
+    leastWidth,
+    0.5 * distances.sort((a, b) => a - b)[Math.min(2, distances.length - 1)],
+  );
   const first = firstNotBelow(points, x - REACH * width);
-  const offsets = points.slice(first, firstNotBelow(points, x + REACH * width)).map((point) => (point - x) / width);
+  const offsets = points
+    .slice(first, firstNotBelow(points, x + REACH * width))
+    .map((point) => (point - x) / width);
   const kernel = offsets.map((t) => Math.exp((-t * t) / 2));
-  const [m0, m1, m2, m3, m4] = tabulate(5, (power) => sumOver(offsets.length, (i) => kernel[i] * offsets[i] ** power));
+  const [m0, m1, m2, m3, m4] = tabulate(5, (power) =>
+    sumOver(offsets.length, (i) => kernel[i] * offsets[i] ** power),
+  );
   // The first row of the inverse of the normal matrix. Fewer than three points give their mean.
-  const row = offsets.length < 3 ? [1, 0, 0] : [m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2];
+  const row =
+    offsets.length < 3 ? [1, 0, 0] : [m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2];
   const determinant = row[0] * m0 + row[1] * m1 + row[2] * m2;
   return {
     indices: offsets.map((_, i) => first + i),
-    weights: offsets.map((t, i) => (kernel[i] * (row[0] + t * (row[1] + t * row[2]))) / determinant),
+    weights: offsets.map(
+      (t, i) => (kernel[i] * (row[0] + t * (row[1] + t * row[2]))) / determinant,
+    ),
   };
 }
 
@@ -34,7 +46,11 @@ function stencilAt(points: readonly number[], x: number, leastWidth: number): St
  * are mirrored about zero, which is the one rule that extends every S to q = 0.
  * `leastWidth` is the standard deviation of the Gaussian where the data are dense.
  */
-export function evenRegression(points: readonly number[], at: readonly number[], leastWidth: number): Stencil[] {
+export function evenRegression(
+  points: readonly number[],
+  at: readonly number[],
+  leastWidth: number,
+): Stencil[] {
   const own = points.map((_, i) => i);
   const mirrored = own.filter((i) => points[i] > 0).reverse();
   const all = [...mirrored.map((i) => -points[i]), ...points];

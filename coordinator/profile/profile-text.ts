@@ -9,7 +9,8 @@ function duration(seconds: number): string {
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 const millions = (count: number): string => (count / 1e6).toFixed(count < 1e8 ? 2 : 0);
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+const counted = (count: number, noun: string): string =>
+  `${count} ${noun}${count === 1 ? "" : "s"}`;
 /** Workers name themselves, and a name must not steer the terminal. */
 const plain = (text: string): string => text.replace(/\p{Cc}/gu, "?");
 

@@ -31,7 +31,14 @@ export interface Profile {
   efficiency: number;
 }
 
-const slicePhases = ["queueWait", "fetch", "deviceWait", "equilibrate", "produce", "submit"] as const;
+const slicePhases = [
+  "queueWait",
+  "fetch",
+  "deviceWait",
+  "equilibrate",
+  "produce",
+  "submit",
+] as const;
 
 function profileWorkers(iterations: IterationTiming[]): WorkerProfile[] {
   const placed = iterations.flatMap(({ slices }, at) => slices.map((slice) => ({ slice, at })));

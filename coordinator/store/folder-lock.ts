@@ -90,9 +90,13 @@ export class FolderLock {
     const now = new Date();
     await utimes(this.claim, now, now).catch((cause: unknown) => {
       if (errnoOf(cause) !== "ENOENT") throw storageError(this.shownAs, cause);
-      throw new IoziError("interrupted", "this folder was removed, or another process took it over", {
-        file: this.shownAs,
-      });
+      throw new IoziError(
+        "interrupted",
+        "this folder was removed, or another process took it over",
+        {
+          file: this.shownAs,
+        },
+      );
     });
   }
 

@@ -120,7 +120,12 @@ test("the first try runs a job on a cluster, and leaves no process behind", asyn
   const cluster = new Cluster();
   t.teardown(() => cluster.close());
   const [script, out] = [join(ROOT, "scripts/try-cluster.js"), cluster.path()];
-  const tried = await new Process(process.execPath, [script, ...tinyJob(), "--out", out]).succeeds();
+  const tried = await new Process(process.execPath, [
+    script,
+    ...tinyJob(),
+    "--out",
+    out,
+  ]).succeeds();
   t.deepEqual(resultsIn(out), (await localRun(tinyJob())).results);
   const ids = [...tried.stderr.matchAll(/\(process (\d+)\)/g)].map(([, id]) => id);
   t.is(ids.length, 4);

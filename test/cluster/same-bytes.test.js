@@ -27,17 +27,20 @@ test("one worker, and then five, write every file as a local run does", async (t
   t.is(new Set((await slicesIn(run.out)).map(({ worker }) => worker)).size, 5);
 });
 
-testNeeding("swiftShader")("CPU and WebGPU workers share a run, and agree on each slice", async (t) => {
-  const cluster = await Cluster.of(t, { coordinator: ["--verify", 1] });
-  const { job, results } = await localRun(tinyJob(2));
-  const gpu = { flags: ["--backend", "gpu"], env: { VK_ICD_FILENAMES: swiftShaderManifest() } };
-  await cluster.addWorkers({}, gpu);
-  t.deepEqual(await cluster.run(job).results(), results);
-  const workers = await cluster.list("workers");
-  t.deepEqual(workers.map(({ backend }) => backend).sort(), ["cpu", "gpu"]);
-  t.true(workers.every(({ state, movesPerSecond }) => state === "idle" && movesPerSecond > 0));
-  t.deepEqual(cluster.coordinator.logged("two tallies of one slice differ"), []);
-});
+testNeeding("swiftShader")(
+  "CPU and WebGPU workers share a run, and agree on each slice",
+  async (t) => {
+    const cluster = await Cluster.of(t, { coordinator: ["--verify", 1] });
+    const { job, results } = await localRun(tinyJob(2));
+    const gpu = { flags: ["--backend", "gpu"], env: { VK_ICD_FILENAMES: swiftShaderManifest() } };
+    await cluster.addWorkers({}, gpu);
+    t.deepEqual(await cluster.run(job).results(), results);
+    const workers = await cluster.list("workers");
+    t.deepEqual(workers.map(({ backend }) => backend).sort(), ["cpu", "gpu"]);
+    t.true(workers.every(({ state, movesPerSecond }) => state === "idle" && movesPerSecond > 0));
+    t.deepEqual(cluster.coordinator.logged("two tallies of one slice differ"), []);
+  },
+);
 
 test("Newton's method, a mixture, discs, two states and a simulation keep their bytes", async (t) => {
   const cluster = await Cluster.of(t, { coordinator: ["--slice-systems", 3] });

@@ -9,7 +9,11 @@ const MOUNT = `mount -t tmpfs -o size=${SIZE} tmpfs "$0"`;
 /** Where a container allows no mounts, a limit on the size of files makes writes fail as well. */
 function fileLimit(cluster) {
   const limit = (bytes) =>
-    new Process("prlimit", ["--pid", cluster.coordinator.child.pid, `--fsize=${bytes}:`]).succeeds();
+    new Process("prlimit", [
+      "--pid",
+      cluster.coordinator.child.pid,
+      `--fsize=${bytes}:`,
+    ]).succeeds();
   return { kind: "prlimit", cause: /EFBIG/, fill: () => limit(1), free: () => limit("unlimited") };
 }
 

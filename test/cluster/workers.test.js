@@ -31,7 +31,9 @@ test("SIGTERM drains a worker, and a second signal hands its tickets back", asyn
   const run = cluster.run(job);
   await holds(cluster, "w1");
   t.is((await draining.kill("SIGTERM")).code, 0);
-  t.true(draining.logged("slice done").length >= Math.max(1, draining.logged("draining")[0].slices));
+  t.true(
+    draining.logged("slice done").length >= Math.max(1, draining.logged("draining")[0].slices),
+  );
 
   const [stuck] = await cluster.addWorkers({ quirks: { delay: FOR_EVER } });
   await holds(cluster, "w2");
@@ -85,7 +87,7 @@ test("a slice that outlives one worker after another fails its run", async (t) =
   await first.kill();
   await cluster.withStream(async (manager, stream) => {
     const consumer = await manager.jetstream().consumers.get(stream, "workers");
-    for (let deliveries = 0; deliveries < CLUSTER_LIMITS.deliveries; ) {
+    for (let deliveries = 0; deliveries < CLUSTER_LIMITS.deliveries;) {
       const ticket = await consumer.next();
       deliveries = ticket.info.deliveryCount;
       ticket.nak();
@@ -98,7 +100,10 @@ test("a slice that outlives one worker after another fails its run", async (t) =
 test("a liar that is caught late takes the run back to its first unchecked tally", async (t) => {
   const cluster = await Cluster.of(t, { coordinator: ["--slice-systems", 2, "--verify", 0.2] });
   const { job, results } = await localRun(tinyJob());
-  const [liar] = await cluster.addWorkers({ name: "liar", quirks: { lies: true, stallsAfter: 20 } });
+  const [liar] = await cluster.addWorkers({
+    name: "liar",
+    quirks: { lies: true, stallsAfter: 20 },
+  });
   const run = cluster.run(job);
   await eventually("two false iterations", () => run.iteration === 3);
   // What the run owes to that worker must outlast the coordinator.
@@ -108,7 +113,9 @@ test("a liar that is caught late takes the run back to its first unchecked tally
   liar.becomes({ stallsAfter: null });
   await cluster.coordinator.says("faulty worker");
   t.deepEqual(await run.results(), results);
-  t.true(run.notes.some((note) => /Worker liar gave a wrong tally.*back to iteration 1/.test(note)));
+  t.true(
+    run.notes.some((note) => /Worker liar gave a wrong tally.*back to iteration 1/.test(note)),
+  );
   const states = Object.fromEntries((await cluster.list("workers")).map((w) => [w.name, w.state]));
   t.deepEqual(states, { liar: "faulty", w2: "idle", w3: "idle" });
 });

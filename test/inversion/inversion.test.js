@@ -6,19 +6,36 @@ import { ROOT } from "../support/process.js";
 
 const machine = { backend: "cpu", threads: 1 };
 const example = (...path) => join(ROOT, "examples", ...path);
-const codesOf = ({ diagnostics }) => diagnostics.filter(({ warning }) => warning).map(({ code }) => code);
-const lennardJones = (epsilon, cutoff) => (r) => 4 * epsilon * (r ** -12 - r ** -6 - cutoff ** -12 + cutoff ** -6);
+const codesOf = ({ diagnostics }) =>
+  diagnostics.filter(({ warning }) => warning).map(({ code }) => code);
+const lennardJones = (epsilon, cutoff) => (r) =>
+  4 * epsilon * (r ** -12 - r ** -6 - cutoff ** -12 + cutoff ** -6);
 
 /** The largest miss from `from` on, in kT and in standard errors. */
 function missOf({ x, y, error }, truth, from = 1.07) {
-  const rows = x.flatMap((r, i) => (r > from && error[i] > 0 ? [[Math.abs(y[i] - truth(r)), error[i]]] : []));
-  return { kT: Math.max(...rows.map(([miss]) => miss)), errors: Math.max(...rows.map(([miss, sigma]) => miss / sigma)) };
+  const rows = x.flatMap((r, i) =>
+    r > from && error[i] > 0 ? [[Math.abs(y[i] - truth(r)), error[i]]] : [],
+  );
+  return {
+    kT: Math.max(...rows.map(([miss]) => miss)),
+    errors: Math.max(...rows.map(([miss, sigma]) => miss / sigma)),
+  };
 }
 
-const bundled = { g: example("lj-1.5", "g.dat"), s: example("lj-1.5", "S.dat"), density: 0.8, cutoff: 2.5, ...machine };
+const bundled = {
+  g: example("lj-1.5", "g.dat"),
+  s: example("lj-1.5", "S.dat"),
+  density: 0.8,
+  cutoff: 2.5,
+  ...machine,
+};
 const bundledTruth = lennardJones(1 / 1.5, 2.5);
 
-for (const options of [{}, { closure: "py", mixing: "picard" }, { method: "newton", closure: "kinoshita" }]) {
+for (const options of [
+  {},
+  { closure: "py", mixing: "picard" },
+  { method: "newton", closure: "kinoshita" },
+]) {
   test(`a dense liquid from LAMMPS is inverted within its error bars, with ${JSON.stringify(options)}`, async (t) => {
     const result = await invert({ ...bundled, ...options, tolerance: 0.02 });
     const miss = missOf(result.potential["A-A"], bundledTruth);
@@ -37,9 +54,23 @@ test("IBI that has not arrived says so, and its error bars reach the truth", asy
 });
 
 test("a g divided by N(N−1) is told from one divided by N²", async (t) => {
-  const rows = readFileSync(bundled.g, "utf8").trim().split("\n").slice(1).map((line) => line.split(" ").map(Number));
-  const g = { x: rows.map(([r]) => r), y: rows.map(([, value]) => (value * 256) / 255), error: rows.map((row) => row[2]) };
-  const result = await invert({ ...bundled, g, s: undefined, targetParticles: 256, tolerance: 0.02 });
+  const rows = readFileSync(bundled.g, "utf8")
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((line) => line.split(" ").map(Number));
+  const g = {
+    x: rows.map(([r]) => r),
+    y: rows.map(([, value]) => (value * 256) / 255),
+    error: rows.map((row) => row[2]),
+  };
+  const result = await invert({
+    ...bundled,
+    g,
+    s: undefined,
+    targetParticles: 256,
+    tolerance: 0.02,
+  });
   t.true(result.diagnostics.some(({ code }) => code === "normalization-inferred"));
   t.true(missOf(result.potential["A-A"], bundledTruth).kT < 0.06);
 });
@@ -51,34 +82,63 @@ test("a target of unknown size draws a warning, and bars that cover the truth", 
 });
 
 test("a cutoff that leaves out the well is named", async (t) => {
-  t.true(codesOf(await invert({ ...bundled, cutoff: 1.3, method: "newton", tolerance: 0.02 })).includes("cutoff-too-short"));
+  t.true(
+    codesOf(await invert({ ...bundled, cutoff: 1.3, method: "newton", tolerance: 0.02 })).includes(
+      "cutoff-too-short",
+    ),
+  );
 });
 
 test("the pressure is held at a value that is not the true one", async (t) => {
   const result = await invert({ ...bundled, method: "newton", pressure: 4, tolerance: 0.01 });
-  t.true(Math.abs(result.betaPressureOverDensity - 4) < 0.1, String(result.betaPressureOverDensity));
+  t.true(
+    Math.abs(result.betaPressureOverDensity - 4) < 0.1,
+    String(result.betaPressureOverDensity),
+  );
   t.true(result.pressureCost > 0 && result.pressureCost < 0.02);
 });
 
 test("discs from LAMMPS are inverted", async (t) => {
-  const result = await invert({ g: example("lj-2d", "rdf.lammps"), density: 0.6, dimension: 2, cutoff: 2.5, targetParticles: 529, tolerance: 0.02, ...machine });
-  const rows = readFileSync(example("lj-2d", "u_true.dat"), "utf8").trim().split("\n").slice(1).map((line) => line.split(" ").map(Number));
+  const result = await invert({
+    g: example("lj-2d", "rdf.lammps"),
+    density: 0.6,
+    dimension: 2,
+    cutoff: 2.5,
+    targetParticles: 529,
+    tolerance: 0.02,
+    ...machine,
+  });
+  const rows = readFileSync(example("lj-2d", "u_true.dat"), "utf8")
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((line) => line.split(" ").map(Number));
   const truth = (r) => rows.reduce((a, b) => (Math.abs(b[0] - r) < Math.abs(a[0] - r) ? b : a))[1];
   t.true(missOf(result.potential["A-A"], truth, 1.13).kT < 0.06);
 });
 
 /** A small fluid's own g and S, as options of `invert`. */
 async function targetOf(options) {
-  const { g, s } = await simulate({ particles: 100, sweeps: 1200, seed: 77, cutoff: 2, ...options, ...machine });
+  const { g, s } = await simulate({
+    particles: 100,
+    sweeps: 1200,
+    seed: 77,
+    cutoff: 2,
+    ...options,
+    ...machine,
+  });
   return { g, s, density: options.density, targetParticles: 100, normalization: "n-squared" };
 }
 const lone = ({ g, s, ...rest }) => ({ g: g["A-A"], s: s["A-A"], ...rest });
 const quick = { cutoff: 2, tolerance: 0.02, ...machine };
 
 test("a soft core is followed in to small distances, in any unit of length", async (t) => {
-  const target = lone(await targetOf({ potential: "triangular:h=0.25,sigma=0.3", density: 1 / 0.027, cutoff: 0.6 }));
+  const target = lone(
+    await targetOf({ potential: "triangular:h=0.25,sigma=0.3", density: 1 / 0.027, cutoff: 0.6 }),
+  );
   const { potential, pairs } = await invert({ ...target, ...quick, cutoff: 0.6 });
-  const truth = (r) => (r < 0.3 ? 2 - r / 0.15 : 2 * Math.max(0, Math.min(r / 0.3 - 1, 1.25 - r / 0.3)));
+  const truth = (r) =>
+    r < 0.3 ? 2 - r / 0.15 : 2 * Math.max(0, Math.min(r / 0.3 - 1, 1.25 - r / 0.3));
   t.true(missOf(potential["A-A"], truth, 0.1).kT < 0.08);
   t.true(pairs[0].extrapolatedBelow < 0.03);
 });
@@ -90,13 +150,28 @@ for (const method of ["iozi", "newton"]) {
     const result = await invert({ ...target, ...quick, method, hold: { "B-B": potential["B-B"] } });
     t.true(missOf(result.potential["A-A"], lennardJones(0.6, 2)).kT < 0.08);
     t.true(missOf(result.potential["A-B"], lennardJones(0.4, 2)).kT < 0.08);
-    t.deepEqual(result.pairs.map(({ held }) => held), [false, false, true]);
+    t.deepEqual(
+      result.pairs.map(({ held }) => held),
+      [false, false, true],
+    );
   });
 }
 
 test("two temperatures give one potential, and two potentials give a warning", async (t) => {
-  const [cold, hot] = await Promise.all([0.7, 0.35].map(async (epsilon) => lone(await targetOf({ potential: `lj:epsilon=${epsilon}`, density: 0.5 }))));
-  const at = (temperature) => invert({ states: [{ ...cold, temperature: 100 }, { ...hot, temperature }], method: "newton", ...quick });
+  const [cold, hot] = await Promise.all(
+    [0.7, 0.35].map(async (epsilon) =>
+      lone(await targetOf({ potential: `lj:epsilon=${epsilon}`, density: 0.5 })),
+    ),
+  );
+  const at = (temperature) =>
+    invert({
+      states: [
+        { ...cold, temperature: 100 },
+        { ...hot, temperature },
+      ],
+      method: "newton",
+      ...quick,
+    });
   const [right, wrong] = [await at(200), await at(100)];
   t.true(missOf(right.potential["A-A"], lennardJones(0.7, 2)).kT < 0.05);
   t.deepEqual(codesOf(right), []);
@@ -104,11 +179,16 @@ test("two temperatures give one potential, and two potentials give a warning", a
 });
 
 test("g and S of two different fluids draw a warning", async (t) => {
-  const [first, second] = await Promise.all([0.7, 0.35].map(async (epsilon) => lone(await targetOf({ potential: `lj:epsilon=${epsilon}`, density: 0.5 }))));
+  const [first, second] = await Promise.all(
+    [0.7, 0.35].map(async (epsilon) =>
+      lone(await targetOf({ potential: `lj:epsilon=${epsilon}`, density: 0.5 })),
+    ),
+  );
   t.true(codesOf(await invert({ ...first, s: second.s, ...quick })).includes("g-and-s-disagree"));
 });
 
 test("the potential has the same bits on one thread and on three", async (t) => {
-  const on = async (threads) => (await invert({ ...bundled, threads, systems: 7, sweeps: 24, iterations: 3 })).potential;
+  const on = async (threads) =>
+    (await invert({ ...bundled, threads, systems: 7, sweeps: 24, iterations: 3 })).potential;
   t.deepEqual(await on(1), await on(3));
 });

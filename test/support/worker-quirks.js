@@ -34,7 +34,8 @@ client.submitTally = function (request, done) {
   const send = () => {
     if (sent >= (quirks.stallsAfter ?? Infinity)) return void (timer = setTimeout(send, 50));
     sent++;
-    if (quirks.repeats) submitTally.call(this, request, (error) => error || console.log("repeated"));
+    if (quirks.repeats)
+      submitTally.call(this, request, (error) => error || console.log("repeated"));
     call = submitTally.call(this, request, done);
   };
   let timer = setTimeout(send, quirks.delay ?? 0);

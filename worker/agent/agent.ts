@@ -7,7 +7,13 @@ import type { NatsSettings } from "../../shared/cluster/nats/link.js";
 import { TicketSource } from "../../shared/cluster/nats/ticket-source.js";
 import { messageOf } from "../../shared/errors.js";
 import { ENGINE_VERSION } from "../../shared/fixed-point.js";
-import { type Welcome, type WorkerId, WorkerServiceClient, WorkerState, type WorkerStatus } from "../../shared/generated/iozi/v1/worker_service.js";
+import {
+  type Welcome,
+  type WorkerId,
+  WorkerServiceClient,
+  WorkerState,
+  type WorkerStatus,
+} from "../../shared/generated/iozi/v1/worker_service.js";
 import type { Logger } from "../../shared/telemetry/logger.js";
 import type { Engine } from "../engine.js";
 import { Attendance, type Order } from "./attendance.js";
@@ -119,7 +125,7 @@ class ClusterAgent implements Agent {
   private async pullTickets(): Promise<void> {
     const { source, runner } = this;
     const mayPull = (): boolean => !!this.welcome && source.connected && runner.room > 0;
-    for (let attempt = 0; ; ) {
+    for (let attempt = 0; ;) {
       await this.until(() => this.phase !== "serving" || mayPull());
       if (this.phase !== "serving") return;
       if (!mayPull()) continue;

@@ -1,7 +1,12 @@
 // A worker's standing call to the coordinator: its status goes up, and orders come down.
 import { backOff } from "../../shared/cluster/backoff.js";
 import { answersTo, detailsOf, isOutage } from "../../shared/cluster/channel.js";
-import { type AttendResponse, type WorkerServiceClient, WorkerState, type WorkerStatus } from "../../shared/generated/iozi/v1/worker_service.js";
+import {
+  type AttendResponse,
+  type WorkerServiceClient,
+  WorkerState,
+  type WorkerStatus,
+} from "../../shared/generated/iozi/v1/worker_service.js";
 import type { Logger } from "../../shared/telemetry/logger.js";
 
 export type Order = NonNullable<AttendResponse["order"]>;

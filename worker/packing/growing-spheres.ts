@@ -102,7 +102,10 @@ export class GrowingSpheres {
     }
     const distance = Math.sqrt(squared);
     // The floor keeps a grazing pair from colliding again through rounding.
-    const closing = Math.max(this.radii[i] + this.radii[j] - parting / distance, 1e-5 * this.largest);
+    const closing = Math.max(
+      this.radii[i] + this.radii[j] - parting / distance,
+      1e-5 * this.largest,
+    );
     for (let axis = 0; axis < 3 && distance > 0; axis++) {
       const change = (closing * this.separation(i, j, axis)) / distance;
       this.kick(3 * i + axis, -change);

@@ -49,12 +49,16 @@ export function edgesFor(curve: Curve, cutoff: number, range: number): number[] 
     if (edge <= range * (1 + 1e-9) && width > 0.999 * least) edges.push(edge);
   }
   // Half the box may cut the bin that holds the cutoff.
-  if (edges[edges.length - 1] < cutoff * (1 - 1e-9)) edges.push(Math.max(cutoff, Math.min(range, edges[edges.length - 1] + least)));
+  if (edges[edges.length - 1] < cutoff * (1 - 1e-9))
+    edges.push(Math.max(cutoff, Math.min(range, edges[edges.length - 1] + least)));
   return edges;
 }
 
 export function shellVolumes(edges: readonly number[], dimension: number): number[] {
-  return tabulate(edges.length - 1, (bin) => ballVolume(edges[bin + 1], dimension) - ballVolume(edges[bin], dimension));
+  return tabulate(
+    edges.length - 1,
+    (bin) => ballVolume(edges[bin + 1], dimension) - ballVolume(edges[bin], dimension),
+  );
 }
 
 /**
@@ -64,19 +68,26 @@ export function shellVolumes(edges: readonly number[], dimension: number): numbe
 function rebinning(from: readonly number[], to: readonly number[], dimension: number): Stencil[] {
   const last = from.length - 2;
   const centroid = (low: number, high: number): number =>
-    ((dimension / (dimension + 1)) * (high ** (dimension + 1) - low ** (dimension + 1))) / (high ** dimension - low ** dimension);
+    ((dimension / (dimension + 1)) * (high ** (dimension + 1) - low ** (dimension + 1))) /
+    (high ** dimension - low ** dimension);
   const middle = (bin: number): number => centroid(from[bin], from[bin + 1]);
   return shellVolumes(to, dimension).map((volume, bin) => {
     const weights = new Map<number, number>();
-    const add = (old: number, weight: number): unknown => weights.set(old, (weights.get(old) ?? 0) + weight);
-    for (let old = clamp(firstNotBelow(from, to[bin]) - 1, 0, last); old <= last && from[old] < to[bin + 1]; old++) {
+    const add = (old: number, weight: number): unknown =>
+      weights.set(old, (weights.get(old) ?? 0) + weight);
+    for (
+      let old = clamp(firstNotBelow(from, to[bin]) - 1, 0, last);
+      old <= last && from[old] < to[bin + 1];
+      old++
+    ) {
       const low = Math.max(from[old], to[bin]);
       const high = old === last ? to[bin + 1] : Math.min(from[old + 1], to[bin + 1]);
       const share = (ballVolume(high, dimension) - ballVolume(low, dimension)) / volume;
       if (share < 1e-9) continue;
       add(old, share);
       const [before, after] = [Math.max(old - 1, 0), Math.min(old + 1, last)];
-      const lever = (share * (centroid(low, high) - middle(old))) / (middle(after) - middle(before));
+      const lever =
+        (share * (centroid(low, high) - middle(old))) / (middle(after) - middle(before));
       if (Math.abs(lever) < 1e-9) continue;
       add(after, lever);
       add(before, -lever);
@@ -87,11 +98,16 @@ function rebinning(from: readonly number[], to: readonly number[], dimension: nu
 
 /** The first bin that holds pairs. Ripples about zero, which a transform leaves in the core, do not count. */
 function firstOccupied(g: readonly number[]): number {
-  const rise = Math.max(0, g.findIndex((value) => value > 0.5));
+  const rise = Math.max(
+    0,
+    g.findIndex((value) => value > 0.5),
+  );
   const core = g.slice(0, rise);
   const ripple = -Math.min(0, ...core);
   const from = core.findLastIndex((value) => value < 0) + 1;
-  const first = g.findIndex((value, bin) => bin >= from && value > Math.max(0, Math.min(ripple, 0.1)));
+  const first = g.findIndex(
+    (value, bin) => bin >= from && value > Math.max(0, Math.min(ripple, 0.1)),
+  );
   return first < 0 ? g.length : first;
 }
 
@@ -103,12 +119,20 @@ function exposureFromRoughness(g: readonly number[], volumes: readonly number[])
     if (g[i] > 0.3) ratios.push((difference ** 2 * volumes[i]) / (70 * g[i]));
   }
   // The median of a χ² of one degree is 0.455.
-  return 0.455 / Math.max(ratios.length > 0 ? median(ratios) : 0, 1e-12 * volumes[volumes.length - 1]);
+  return (
+    0.455 / Math.max(ratios.length > 0 ? median(ratios) : 0, 1e-12 * volumes[volumes.length - 1])
+  );
 }
 
 /** Blocks are few, so single errors scatter: take the mean ratio to counting noise, less its outliers. */
-function exposureFromErrors(g: readonly number[], variance: readonly number[], volumes: readonly number[]): number {
-  const ratios = g.flatMap((value, i) => (value > 0.3 && variance[i] > 0 ? [(variance[i] * volumes[i]) / value] : []));
+function exposureFromErrors(
+  g: readonly number[],
+  variance: readonly number[],
+  volumes: readonly number[],
+): number {
+  const ratios = g.flatMap((value, i) =>
+    value > 0.3 && variance[i] > 0 ? [(variance[i] * volumes[i]) / value] : [],
+  );
   if (ratios.length === 0) return 0;
   const bound = 4 * median(ratios);
   return ratios.length / ratios.reduce((total, ratio) => total + Math.min(ratio, bound), 0);
@@ -122,14 +146,25 @@ export function binnedG(curve: Curve, dimension: number, edges?: number[]): Binn
   const padded = (values: number[]): number[] => [...tabulate(own.added, () => 0), ...values];
   const first = firstOccupied(padded(curve.y));
   const cleaned = (values: number[]): number[] =>
-    applyStencils(stencils, padded(values).map((value, bin) => (bin < first ? 0 : value))).map((value) => Math.max(value, 0));
+    applyStencils(
+      stencils,
+      padded(values).map((value, bin) => (bin < first ? 0 : value)),
+    ).map((value) => Math.max(value, 0));
   const g = cleaned(curve.y);
   const volumes = shellVolumes(edges, dimension);
-  const squared = stencils.map(({ indices, weights }) => ({ indices, weights: weights.map((weight) => weight ** 2) }));
-  const stated = curve.error.length > 0 ? applyStencils(squared, padded(curve.error.map((error) => error ** 2))) : [];
+  const squared = stencils.map(({ indices, weights }) => ({
+    indices,
+    weights: weights.map((weight) => weight ** 2),
+  }));
+  const stated =
+    curve.error.length > 0
+      ? applyStencils(squared, padded(curve.error.map((error) => error ** 2)))
+      : [];
   const known = exposureFromErrors(g, stated, volumes);
   const exposure = known || exposureFromRoughness(g, volumes);
-  const counting = g.map((value, bin) => Math.max(value, 1 / (exposure * volumes[bin])) / (exposure * volumes[bin]));
+  const counting = g.map(
+    (value, bin) => Math.max(value, 1 / (exposure * volumes[bin])) / (exposure * volumes[bin]),
+  );
   return {
     edges,
     g,

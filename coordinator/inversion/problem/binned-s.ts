@@ -43,32 +43,55 @@ export function binnedS(curve: Curve, q: readonly number[], box: Box): BinnedS {
   // As wide as a shell, where the data are dense. A row at one of our own shells is taken as it is.
   const stencils = evenRegression(curve.x, q, SHELL_WIDTH / Math.sqrt(12) / box.spacing);
   q.forEach((value, shell) => {
-    if (isListed(curve.x, value)) stencils[shell] = { indices: [firstNotBelow(curve.x, value * (1 - 1e-5))], weights: [1] };
+    if (isListed(curve.x, value))
+      stencils[shell] = { indices: [firstNotBelow(curve.x, value * (1 - 1e-5))], weights: [1] };
   });
   const s = applyStencils(stencils, curve.y);
   // Neighbouring shells share rows. Counting each row by its whole use keeps the noise of their sum.
   const uses = curve.x.map(() => 0);
-  for (const { indices, weights } of stencils) indices.forEach((row, i) => (uses[row] += weights[i]));
+  for (const { indices, weights } of stencils)
+    indices.forEach((row, i) => (uses[row] += weights[i]));
   const noiseKnown = curve.error.some((error) => error > 0);
   const variance = stencils.map(({ indices, weights }, shell) =>
-    noiseKnown ? sumOver(indices.length, (i) => weights[i] * Math.max(weights[i], uses[indices[i]]) * curve.error[indices[i]] ** 2) : (0.02 * s[shell]) ** 2 + 0.001 ** 2,
+    noiseKnown
+      ? sumOver(
+          indices.length,
+          (i) => weights[i] * Math.max(weights[i], uses[indices[i]]) * curve.error[indices[i]] ** 2,
+        )
+      : (0.02 * s[shell]) ** 2 + 0.001 ** 2,
   );
-  return { s, variance: variance.map((own, shell) => Math.abs(own) + anisotropyVariance(curve, box, q[shell], s[shell])), noiseKnown };
+  return {
+    s,
+    variance: variance.map(
+      (own, shell) => Math.abs(own) + anisotropyVariance(curve, box, q[shell], s[shell]),
+    ),
+    noiseKnown,
+  };
 }
 
 export function longShellsOf(shells: readonly WaveShell[], spacing: number): number {
-  return clamp(shells.filter(({ q }) => q * spacing < LONG_WAVES).length, 1, Math.min(MOST_LONG_SHELLS, shells.length));
+  return clamp(
+    shells.filter(({ q }) => q * spacing < LONG_WAVES).length,
+    1,
+    Math.min(MOST_LONG_SHELLS, shells.length),
+  );
 }
 
 /**
  * The shells to simulate: all that the closure needs, or else only the long waves. `size` is that
  * of the particles, which sets the scale of S in a dilute fluid.
  */
-export function shellsFor(box: Box, curves: readonly Curve[], size: number, forClosure: boolean): WaveShell[] {
+export function shellsFor(
+  box: Box,
+  curves: readonly Curve[],
+  size: number,
+  forClosure: boolean,
+): WaveShell[] {
   const stretch = clamp((0.9 * box.spacing) / size, 1, 2);
   const lowest = Math.max(0, ...curves.map(({ x }) => x[0] * box.spacing));
   const highest = forClosure ? HIGHEST * stretch : lowest + LONG_WAVES;
-  const shellsAt = (centres?: number[]): WaveShell[] => waveShells(box, Math.min(highest, HIGHEST * stretch), 2, centres);
+  const shellsAt = (centres?: number[]): WaveShell[] =>
+    waveShells(box, Math.min(highest, HIGHEST * stretch), 2, centres);
   const own = shellsAt();
   // In a small box S depends on the direction of q, so a table from the same box is followed shell by shell.
   const x = curves.at(0)?.x ?? [];

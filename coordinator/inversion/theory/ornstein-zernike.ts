@@ -10,7 +10,9 @@ import { applyStencils, evenRegression } from "../../numerics/regression.js";
 
 /** Matrices over the species are given by their pairs. */
 function decomposed(s: Values, species: number): EigenvalueDecomposition {
-  const matrix = Array.from({ length: species }, (_, a) => tabulate(species, (b) => s[pairIndex(a, b, species)]));
+  const matrix = Array.from({ length: species }, (_, a) =>
+    tabulate(species, (b) => s[pairIndex(a, b, species)]),
+  );
   return new EigenvalueDecomposition(new Matrix(matrix), { assumeSymmetric: true });
 }
 
@@ -19,16 +21,26 @@ export function eigenvaluesOf(s: Values, species: number): number[] {
 }
 
 /** f(S) at one wave number, taken on the eigenvalues. */
-export function onEigenvalues(s: Values, species: number, f: (eigenvalue: number) => number): number[] {
+export function onEigenvalues(
+  s: Values,
+  species: number,
+  f: (eigenvalue: number) => number,
+): number[] {
   if (species === 1) return [f(s[0])];
   const { realEigenvalues, eigenvectorMatrix } = decomposed(s, species);
   const values = realEigenvalues.map(f);
-  return pairsOf(species).map(({ a, b }) => sumOver(species, (k) => eigenvectorMatrix.get(a, k) * values[k] * eigenvectorMatrix.get(b, k)));
+  return pairsOf(species).map(({ a, b }) =>
+    sumOver(species, (k) => eigenvectorMatrix.get(a, k) * values[k] * eigenvectorMatrix.get(b, k)),
+  );
 }
 
 /** S + S⁻¹ − 2. Noise can push an eigenvalue to zero, so none counts as less than `floor`. */
 export function indirectSpectrum(s: Values, species: number, floor: number): number[] {
-  return onEigenvalues(s, species, (eigenvalue) => (Math.max(eigenvalue, floor) - 1) ** 2 / Math.max(eigenvalue, floor));
+  return onEigenvalues(
+    s,
+    species,
+    (eigenvalue) => (Math.max(eigenvalue, floor) - 1) ** 2 / Math.max(eigenvalue, floor),
+  );
 }
 
 /** Its derivative, δS − S⁻¹ δS S⁻¹, as [pair of the spectrum][pair of S]. */
@@ -37,7 +49,10 @@ export function spectrumJacobian(s: Values, species: number, floor: number): Row
   const at = (a: number, b: number): number => inverse[pairIndex(a, b, species)];
   const pairs = pairsOf(species);
   return pairs.map(({ a, b }, row) =>
-    pairs.map(({ a: c, b: d }, column) => Number(row === column) - at(a, c) * at(d, b) - (c === d ? 0 : at(a, d) * at(c, b))),
+    pairs.map(
+      ({ a: c, b: d }, column) =>
+        Number(row === column) - at(a, c) * at(d, b) - (c === d ? 0 : at(a, d) * at(c, b)),
+    ),
   );
 }
 
@@ -48,16 +63,24 @@ const FADE = 0.25;
  * The inverse Fourier transform from values at the wave numbers `y` to the distances `x`: regression
  * onto the logarithmic grid, then FFTLog. Target and simulation go through the same one.
  */
-export function inverseTransform(y: readonly number[], x: readonly number[], dimension: number): (spectrum: Values) => number[] {
+export function inverseTransform(
+  y: readonly number[],
+  x: readonly number[],
+  dimension: number,
+): (spectrum: Values) => number[] {
   const transform = radialTransform(dimension);
   const highest = y[y.length - 1];
   // Below `flat` an even function no longer changes, so one stencil serves.
   const [flat, end] = [firstNotBelow(LOG_GRID, 0.02), firstNotBelow(LOG_GRID, highest)];
   const stencils = evenRegression(y, LOG_GRID.slice(flat, end), SHELL_WIDTH);
-  const window = LOG_GRID.map((at) => Math.sin((Math.PI / 2) * Math.min(1, (1 - at / highest) / FADE)) ** 2);
+  const window = LOG_GRID.map(
+    (at) => Math.sin((Math.PI / 2) * Math.min(1, (1 - at / highest) / FADE)) ** 2,
+  );
   return (spectrum) => {
     const smooth = applyStencils(stencils, spectrum);
-    const values = transform.inverse(window.map((share, i) => (i < end ? share * smooth[Math.max(0, i - flat)] : 0)));
+    const values = transform.inverse(
+      window.map((share, i) => (i < end ? share * smooth[Math.max(0, i - flat)] : 0)),
+    );
     return x.map((at) => offGrid(values, at));
   };
 }

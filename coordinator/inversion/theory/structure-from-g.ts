@@ -50,7 +50,11 @@ function expand(x: readonly number[], g: Rows, dimension: number): Expansion {
     return LOG_GRID.map((_, i) => (i < end ? smooth[Math.max(0, i - flat)] - 1 : 0));
   });
   const step = Math.log(LOG_GRID[1] / LOG_GRID[0]);
-  const weighted = splines.map((spline) => spline.map((value, i) => value && value * dimension * ballVolume(LOG_GRID[i], dimension) * step));
+  const weighted = splines.map((spline) =>
+    spline.map(
+      (value, i) => value && value * dimension * ballVolume(LOG_GRID[i], dimension) * step,
+    ),
+  );
   const transform = radialTransform(dimension);
   const toWaves = (onGrid: number[]): number[] => {
     const spectrum = transform.forward(onGrid);
@@ -65,32 +69,81 @@ function expand(x: readonly number[], g: Rows, dimension: number): Expansion {
 }
 
 /** `g` is [pair][point] at the reduced distances `x`; `fractions` are √(x_a x_b). Returns [wave][pair]. */
-export function structureFromG(x: readonly number[], g: Rows, species: number, fractions: readonly number[], dimension: number): Rows {
+export function structureFromG(
+  x: readonly number[],
+  g: Rows,
+  species: number,
+  fractions: readonly number[],
+  dimension: number,
+): Rows {
   const { overlap, basis, h, projections } = expand(x, g, dimension);
   const [pairs, size, byWave] = [pairsOf(species), basis.length, transposed(basis)];
-  const measure = WAVES.map((y) => (dimension * ballVolume(y, dimension) * WAVE_SPACING) / y / (2 * Math.PI) ** dimension);
+  const measure = WAVES.map(
+    (y) => (dimension * ballVolume(y, dimension) * WAVE_SPACING) / y / (2 * Math.PI) ** dimension,
+  );
   const entries = pairs.map(({ a, b }) => (a === b ? 1 : 2));
-  const own = (gamma: number[], pair: number): number[] => gamma.slice(pair * size, (pair + 1) * size);
-  const direct = (gamma: number[]): Rows => transposed(pairs.map((_, pair) => addScaled(h[pair], -1, times(byWave, own(gamma, pair))).map((value) => value * fractions[pair])));
+  const own = (gamma: number[], pair: number): number[] =>
+    gamma.slice(pair * size, (pair + 1) * size);
+  const direct = (gamma: number[]): Rows =>
+    transposed(
+      pairs.map((_, pair) =>
+        addScaled(h[pair], -1, times(byWave, own(gamma, pair))).map(
+          (value) => value * fractions[pair],
+        ),
+      ),
+    );
   const cost = (gamma: number[]): number =>
-    dot(measure, direct(gamma).map((c) => sum(eigenvaluesOf(c, species).map((e) => (e < 1 && 1 / (1 - e) > LEAST_STRUCTURE ? -Math.log(1 - e) - e - (e * e) / 2 : Infinity))))) +
-    sumOver(pairs.length, (pair) => (entries[pair] * fractions[pair] ** 2 * dot(own(gamma, pair), times(overlap, own(gamma, pair)))) / 2);
-  const structure = (gamma: number[]): Rows => direct(gamma).map((c) => onEigenvalues(c, species, (e) => 1 / Math.max(1 - e, 1e-3)));
+    dot(
+      measure,
+      direct(gamma).map((c) =>
+        sum(
+          eigenvaluesOf(c, species).map((e) =>
+            e < 1 && 1 / (1 - e) > LEAST_STRUCTURE ? -Math.log(1 - e) - e - (e * e) / 2 : Infinity,
+          ),
+        ),
+      ),
+    ) +
+    sumOver(
+      pairs.length,
+      (pair) =>
+        (entries[pair] *
+          fractions[pair] ** 2 *
+          dot(own(gamma, pair), times(overlap, own(gamma, pair)))) /
+        2,
+    );
+  const structure = (gamma: number[]): Rows =>
+    direct(gamma).map((c) => onEigenvalues(c, species, (e) => 1 / Math.max(1 - e, 1e-3)));
 
   const newtonStep = (gamma: number[]): { step: number[]; gain: number } => {
     const [c, s] = [direct(gamma), structure(gamma)];
     const gradient = pairs.flatMap(({ a, b }, pair) => {
-      const indirect = measure.map((weight, i) => weight * (s[i][pair] - Number(a === b) - c[i][pair]));
-      return addScaled(times(overlap, own(gamma, pair)), -1 / fractions[pair], times(basis, indirect)).map((value) => value * entries[pair] * fractions[pair] ** 2);
+      const indirect = measure.map(
+        (weight, i) => weight * (s[i][pair] - Number(a === b) - c[i][pair]),
+      );
+      return addScaled(
+        times(overlap, own(gamma, pair)),
+        -1 / fractions[pair],
+        times(basis, indirect),
+      ).map((value) => value * entries[pair] * fractions[pair] ** 2);
     });
     const hessian = zeros(gamma.length, gamma.length);
     pairs.forEach(({ a, b }, p) =>
       pairs.slice(0, p + 1).forEach(({ a: e, b: f }, q) => {
-        const at = (i: number, first: number, second: number): number => s[i][pairIndex(first, second, species)];
-        const kernel = measure.map((weight, i) => weight * ((entries[q] * (at(i, a, e) * at(i, b, f) + at(i, a, f) * at(i, b, e))) / 2 - Number(p === q)));
+        const at = (i: number, first: number, second: number): number =>
+          s[i][pairIndex(first, second, species)];
+        const kernel = measure.map(
+          (weight, i) =>
+            weight *
+            ((entries[q] * (at(i, a, e) * at(i, b, f) + at(i, a, f) * at(i, b, e))) / 2 -
+              Number(p === q)),
+        );
         basis.forEach((spline, k) =>
-          times(basis, spline.map((value, i) => value * kernel[i])).forEach((value, l) => {
-            const entry = entries[p] * fractions[p] * fractions[q] * (value + (p === q ? overlap[k][l] : 0));
+          times(
+            basis,
+            spline.map((value, i) => value * kernel[i]),
+          ).forEach((value, l) => {
+            const entry =
+              entries[p] * fractions[p] * fractions[q] * (value + (p === q ? overlap[k][l] : 0));
             hessian[p * size + k][q * size + l] = hessian[q * size + l][p * size + k] = entry;
           }),
         );
@@ -106,7 +159,9 @@ export function structureFromG(x: readonly number[], g: Rows, species: number, f
   for (let iteration = 0; iteration < 40; iteration++) {
     const { step, gain } = newtonStep(gamma);
     const before = cost(gamma);
-    const share = tabulate(10, (i) => 2 ** -i).find((each) => cost(addScaled(gamma, each, step)) < before - (each * gain) / 10);
+    const share = tabulate(10, (i) => 2 ** -i).find(
+      (each) => cost(addScaled(gamma, each, step)) < before - (each * gain) / 10,
+    );
     if (share === undefined) break;
     gamma = addScaled(gamma, share, step);
     if (gain < 1e-5) break;

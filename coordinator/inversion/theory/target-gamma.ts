@@ -6,7 +6,12 @@ import { binnedS, covers } from "../problem/binned-s.js";
 import type { Problem } from "../problem/problem.js";
 import type { StateModel } from "../problem/state-model.js";
 import { normalizationShape } from "../update/finite-size.js";
-import { eigenvaluesOf, indirectSpectrum, inverseTransform, onEigenvalues } from "./ornstein-zernike.js";
+import {
+  eigenvaluesOf,
+  indirectSpectrum,
+  inverseTransform,
+  onEigenvalues,
+} from "./ornstein-zernike.js";
 import { structureFromG, WAVES } from "./structure-from-g.js";
 
 /** No liquid is less compressible than this. */
@@ -19,27 +24,45 @@ const ENOUGH = [3, 25] as const;
 
 /** √(x_a x_b) of each pair. */
 export function pairFractions({ box }: StateModel): number[] {
-  return pairsOf(box.particles.length).map(({ a, b }) => Math.sqrt(box.particles[a] * box.particles[b]) / box.total);
+  return pairsOf(box.particles.length).map(
+    ({ a, b }) => Math.sqrt(box.particles[a] * box.particles[b]) / box.total,
+  );
 }
 
 /** S at long waves hangs on the fourth digit of g, so it is kept near what the main peak implies for hard spheres. */
 function withPlausibleLongWaves(structure: Rows, species: number): Rows {
-  const peak = Math.max(1, largest(structure.filter((_, i) => WAVES[i] > LONG_WAVES).flatMap((s) => eigenvaluesOf(s, species))));
+  const peak = Math.max(
+    1,
+    largest(
+      structure.filter((_, i) => WAVES[i] > LONG_WAVES).flatMap((s) => eigenvaluesOf(s, species)),
+    ),
+  );
   const [floor, ceiling] = [0.15 / peak ** 2, peak > DENSE_PEAK ? 0.6 / peak ** 2 : Infinity];
   return structure.map((s, i) => {
     // Only the total density is stiff: a mixture's composition may vary freely.
     const stiffest = WAVES[i] < LONG_WAVES ? Math.min(...eigenvaluesOf(s, species)) : NaN;
-    return onEigenvalues(s, species, (value) => Math.max(floor, value === stiffest ? Math.min(value, ceiling) : value));
+    return onEigenvalues(s, species, (value) =>
+      Math.max(floor, value === stiffest ? Math.min(value, ceiling) : value),
+    );
   });
 }
 
 /** From the targets' g, or from the Boltzmann factor of a held pair that has none. As [wave][pair]. */
 function guessedStructure({ held }: Problem, state: StateModel): Rows {
   const { box, size, centres, beta } = state;
-  const divisor = normalizationShape(state).map((shape) => (size.normalization === Normalization.N_MINUS_ONE ? 1 + shape * size.inverse : 1));
-  const g = state.g.map((target, pair) => target?.g.map((value) => value * divisor[pair]) ?? centres.map((r) => Math.exp(-Math.max(0, beta * (held[pair]?.(r) ?? 0)))));
+  const divisor = normalizationShape(state).map((shape) =>
+    size.normalization === Normalization.N_MINUS_ONE ? 1 + shape * size.inverse : 1,
+  );
+  const g = state.g.map(
+    (target, pair) =>
+      target?.g.map((value) => value * divisor[pair]) ??
+      centres.map((r) => Math.exp(-Math.max(0, beta * (held[pair]?.(r) ?? 0)))),
+  );
   const x = centres.map((r) => r / box.spacing);
-  return withPlausibleLongWaves(structureFromG(x, g, box.particles.length, pairFractions(state), box.dimension), box.particles.length);
+  return withPlausibleLongWaves(
+    structureFromG(x, g, box.particles.length, pairFractions(state), box.dimension),
+    box.particles.length,
+  );
 }
 
 /** γ of the targets on the state's bins, as [pair][bin]. Where S is not given, it is guessed from g. */
@@ -50,13 +73,29 @@ export function targetGamma(problem: Problem, state: StateModel): Rows {
   const isEnough = targets.every(({ s }) => s && ENOUGH.every((y) => covers(s, y / spacing)));
   const guessed = isEnough ? undefined : guessedStructure(problem, state);
   const structure = targets.map(({ s }, pair) => {
-    const otherwise = (i: number): number => guessed?.[i][pair] ?? Number(problem.job.pairs[pair].a === problem.job.pairs[pair].b);
+    const otherwise = (i: number): number =>
+      guessed?.[i][pair] ?? Number(problem.job.pairs[pair].a === problem.job.pairs[pair].b);
     if (!s) return q.map((_, i) => otherwise(i));
     const measured = binnedS(s, q, state.box).s;
-    const lowest = Math.max(0, q.findIndex((at) => covers(s, at)));
-    return q.map((at, i) => (at > s.x[s.x.length - 1] || (i < lowest && WAVES[lowest] > ENOUGH[0]) ? otherwise(i) : measured[Math.max(i, lowest)]));
+    const lowest = Math.max(
+      0,
+      q.findIndex((at) => covers(s, at)),
+    );
+    return q.map((at, i) =>
+      at > s.x[s.x.length - 1] || (i < lowest && WAVES[lowest] > ENOUGH[0])
+        ? otherwise(i)
+        : measured[Math.max(i, lowest)],
+    );
   });
-  const spectra = transposed(transposed(structure).map((s) => indirectSpectrum(s, particles.length, LEAST_STRUCTURE)));
-  const toDistances = inverseTransform(WAVES, state.centres.map((r) => r / spacing), dimension);
-  return pairFractions(state).map((fraction, pair) => toDistances(spectra[pair]).map((value) => value / fraction));
+  const spectra = transposed(
+    transposed(structure).map((s) => indirectSpectrum(s, particles.length, LEAST_STRUCTURE)),
+  );
+  const toDistances = inverseTransform(
+    WAVES,
+    state.centres.map((r) => r / spacing),
+    dimension,
+  );
+  return pairFractions(state).map((fraction, pair) =>
+    toDistances(spectra[pair]).map((value) => value / fraction),
+  );
 }

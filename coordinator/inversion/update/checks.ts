@@ -10,6 +10,7 @@ import {
 } from "../../numerics/linear-algebra.js";
 import { sumsOf } from "./basis-sums.js";
 import { type Comparison, structureAt } from "./comparison.js";
+import { sizeGapOf } from "./finite-size.js";
 
 export interface Checks {
   /** How many are probes; the rest are long waves. */
@@ -73,7 +74,7 @@ export function checksOf(comparison: Comparison, size: number, stiffness: Rows):
     ...waves.map(({ value }) => value),
   ];
   // Boxes of two sizes differ in more than an offset: near half a box, and in the directions of their waves.
-  const sizeGap = Math.abs(1 / state.box.total - state.size.inverse) + state.size.inverseError;
+  const sizeGap = sizeGapOf(state);
   probes.forEach((_, i) => (total[i][i] += (0.05 * sizeGap * values[i]) ** 2));
   waves.forEach(
     ({ variance, value }, i) =>

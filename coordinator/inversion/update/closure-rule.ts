@@ -6,7 +6,11 @@ import { addScaled, sumOver, tabulate } from "../../numerics/arrays.js";
 import { type Rows, times, transposed } from "../../numerics/linear-algebra.js";
 import type { StateModel } from "../problem/state-model.js";
 import { indirectPotential } from "../theory/closure.js";
-import { indirectSpectrum, inverseTransform, spectrumJacobian } from "../theory/ornstein-zernike.js";
+import {
+  indirectSpectrum,
+  inverseTransform,
+  spectrumJacobian,
+} from "../theory/ornstein-zernike.js";
 import { LEAST_STRUCTURE, pairFractions } from "../theory/target-gamma.js";
 import { countingCovariance, sumsOf } from "./basis-sums.js";
 import type { Comparison } from "./comparison.js";
@@ -25,14 +29,28 @@ export interface ClosureSetup {
 export function closureSetup(state: StateModel, closure: Closure, gamma: Rows): ClosureSetup {
   const { spacing, dimension } = state.box;
   const y = state.shells.map(({ q }) => q * spacing);
-  const toDistances = inverseTransform(y, state.centres.map((r) => r / spacing), dimension);
-  return { closure, gamma, transform: transposed(y.map((_, shell) => toDistances(y.map((__, each) => Number(each === shell))))) };
+  const toDistances = inverseTransform(
+    y,
+    state.centres.map((r) => r / spacing),
+    dimension,
+  );
+  return {
+    closure,
+    gamma,
+    transform: transposed(
+      y.map((_, shell) => toDistances(y.map((__, each) => Number(each === shell)))),
+    ),
+  };
 }
 
 function binWeights({ observation, targetCounts }: Comparison): Rows {
   const unseen = 0.1 / observation.frames;
   return targetCounts.map((wanted, pair) =>
-    wanted.map((count, bin) => (count + observation.counts[pair][bin] > 0 ? logarithmicMean(observation.counts[pair][bin] + unseen, count + unseen) : 0)),
+    wanted.map((count, bin) =>
+      count + observation.counts[pair][bin] > 0
+        ? logarithmicMean(observation.counts[pair][bin] + unseen, count + unseen)
+        : 0,
+    ),
   );
 }
 
@@ -42,7 +60,11 @@ export function boltzmannRule(comparison: Comparison, size: number): Rule {
   return { metric, force: tabulate(size, () => 0) };
 }
 
-export function ornsteinZernikeRule(comparison: Comparison, size: number, { closure, gamma, transform }: ClosureSetup): Rule {
+export function ornsteinZernikeRule(
+  comparison: Comparison,
+  size: number,
+  { closure, gamma, transform }: ClosureSetup,
+): Rule {
   const { state, observation } = comparison;
   const species = state.box.particles.length;
   const sums = comparison.compared.slice(0, size);
@@ -50,15 +72,42 @@ export function ornsteinZernikeRule(comparison: Comparison, size: number, { clos
   const fractions = pairFractions(state);
   const found = transposed(observation.structure);
   const wanted = transposed(observation.structure.map((s, pair) => state.s[pair]?.s ?? s));
-  const spectra = transposed(found.map((s, shell) => addScaled(indirectSpectrum(s, species, LEAST_STRUCTURE), -1, indirectSpectrum(wanted[shell], species, LEAST_STRUCTURE))));
-  const change = (pair: number, bin: number, by: number): number => indirectPotential(closure, gamma[pair][bin] + by) - indirectPotential(closure, gamma[pair][bin]);
-  const pulls = spectra.map((spectrum, pair) => times(transform, spectrum).map((by, bin) => -weights[pair][bin] * change(pair, bin, by / fractions[pair])));
+  const spectra = transposed(
+    found.map((s, shell) =>
+      addScaled(
+        indirectSpectrum(s, species, LEAST_STRUCTURE),
+        -1,
+        indirectSpectrum(wanted[shell], species, LEAST_STRUCTURE),
+      ),
+    ),
+  );
+  const change = (pair: number, bin: number, by: number): number =>
+    indirectPotential(closure, gamma[pair][bin] + by) -
+    indirectPotential(closure, gamma[pair][bin]);
+  const pulls = spectra.map((spectrum, pair) =>
+    times(transform, spectrum).map(
+      (by, bin) => -weights[pair][bin] * change(pair, bin, by / fractions[pair]),
+    ),
+  );
 
-  const slopes = weights.map((row, pair) => row.map((weight, bin) => (-weight * change(pair, bin, 1e-6)) / 1e-6 / fractions[pair]));
+  const slopes = weights.map((row, pair) =>
+    row.map((weight, bin) => (-weight * change(pair, bin, 1e-6)) / 1e-6 / fractions[pair]),
+  );
   const jacobians = wanted.map((s) => spectrumJacobian(s, species, LEAST_STRUCTURE));
   const byStructure = sums.map(({ pair, firstBin, weights: basis }) => {
-    const bySpectrum = jacobians.map((_, shell) => sumOver(basis.length, (i) => basis[i] * slopes[pair][firstBin + i] * transform[firstBin + i][shell]));
-    return fractions.flatMap((_, other) => jacobians.map((jacobian, shell) => bySpectrum[shell] * jacobian[pair][other]));
+    const bySpectrum = jacobians.map((_, shell) =>
+      sumOver(
+        basis.length,
+        (i) => basis[i] * slopes[pair][firstBin + i] * transform[firstBin + i][shell],
+      ),
+    );
+    return fractions.flatMap((_, other) =>
+      jacobians.map((jacobian, shell) => bySpectrum[shell] * jacobian[pair][other]),
+    );
   });
-  return { metric: boltzmannRule(comparison, size).metric, force: sumsOf(sums, pulls), byStructure };
+  return {
+    metric: boltzmannRule(comparison, size).metric,
+    force: sumsOf(sums, pulls),
+    byStructure,
+  };
 }

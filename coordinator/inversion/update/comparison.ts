@@ -1,7 +1,14 @@
 // One state's simulation beside its targets, as one vector of differences:
 // the basis sums and probes, then S as [pair][shell], then the pressure.
 import type { Ensemble, Tally } from "../../../shared/generated/iozi/v1/sampling.js";
-import { type Averages, blockFactors, frameCovariance, type Observation, observe, structureScales } from "../../ensemble/observe.js";
+import {
+  type Averages,
+  blockFactors,
+  frameCovariance,
+  type Observation,
+  observe,
+  structureScales,
+} from "../../ensemble/observe.js";
 import { addScaled, tabulate } from "../../numerics/arrays.js";
 import type { Rows } from "../../numerics/linear-algebra.js";
 import type { StateModel } from "../problem/state-model.js";
@@ -27,14 +34,27 @@ export interface Comparison {
 }
 
 /** Where S of a pair and a shell stands in a vector of differences. */
-export function structureAt({ compared, state }: Pick<Comparison, "compared" | "state">, pair: number, shell: number): number {
+export function structureAt(
+  { compared, state }: Pick<Comparison, "compared" | "state">,
+  pair: number,
+  shell: number,
+): number {
   return compared.length + pair * state.shells.length + shell;
 }
 
-export function compare(state: StateModel, sums: BasisSums, ensemble: Ensemble, tally: Tally): Comparison {
+export function compare(
+  state: StateModel,
+  sums: BasisSums,
+  ensemble: Ensemble,
+  tally: Tally,
+): Comparison {
   const observation = observe(state.box, ensemble, tally);
   const compared = sums.all.slice(0, sums.compared);
-  const vectorOf = ({ counts, structure, pressure }: Pick<Averages, "counts" | "structure" | "pressure">): number[] => [
+  const vectorOf = ({
+    counts,
+    structure,
+    pressure,
+  }: Pick<Averages, "counts" | "structure" | "pressure">): number[] => [
     ...sumsOf(compared, counts),
     ...structure.flatMap((s, pair) => (state.s[pair] ? s : s.map(() => 0))),
     pressure,
@@ -50,7 +70,9 @@ export function compare(state: StateModel, sums: BasisSums, ensemble: Ensemble, 
   const shellScales = structureScales(ensemble);
   const units = [
     ...sums.all.map(({ scale }) => 1 / scale),
-    ...tabulate(state.longShells, (shell) => shell).flatMap((shell) => shellScales.map((scales) => scales[shell] * 2 ** ensemble.shells[shell].shift)),
+    ...tabulate(state.longShells, (shell) => shell).flatMap((shell) =>
+      shellScales.map((scales) => scales[shell] * 2 ** ensemble.shells[shell].shift),
+    ),
   ];
   return {
     state,
@@ -59,9 +81,13 @@ export function compare(state: StateModel, sums: BasisSums, ensemble: Ensemble, 
     compared,
     targetCounts,
     difference: addScaled(mean, -1, target),
-    noise: observation.blocks.map((block, i) => vectorOf(block).map((value, k) => factors[i] * (value - mean[k]))),
+    noise: observation.blocks.map((block, i) =>
+      vectorOf(block).map((value, k) => factors[i] * (value - mean[k])),
+    ),
     drift: observation.early && addScaled(vectorOf(observation.early), -1, mean),
-    covariance: frameCovariance(ensemble, tally).map((row, k) => row.map((value, l) => value * units[k] * units[l])),
+    covariance: frameCovariance(ensemble, tally).map((row, k) =>
+      row.map((value, l) => value * units[k] * units[l]),
+    ),
   };
 }
 

@@ -9,14 +9,23 @@ import type { StateModel } from "../problem/state-model.js";
 
 /** For each pair: the relative change of g, for each unit of 1/N, from N(N−1) to N². */
 export function normalizationShape({ point: { densities } }: StateModel): number[] {
-  return pairsOf(densities.length).map(({ a, b }) => (a === b ? -sum(densities) / densities[a] : 0));
+  return pairsOf(densities.length).map(({ a, b }) =>
+    a === b ? -sum(densities) / densities[a] : 0,
+  );
 }
 
 /** For each pair: the relative change of g when the 1/N of its box falls by one. The longest wave stands for S(0). */
 export function closedBoxShape({ box, s }: StateModel, { structure }: Averages): number[] {
   return pairsOf(box.particles.length).map(
-    ({ a, b }, pair) => ((s[pair]?.s[0] ?? structure[pair][0]) * box.total) / Math.sqrt(box.particles[a] * box.particles[b]),
+    ({ a, b }, pair) =>
+      ((s[pair]?.s[0] ?? structure[pair][0]) * box.total) /
+      Math.sqrt(box.particles[a] * box.particles[b]),
   );
+}
+
+/** How far the 1/N of our box may lie from that of the targets'. */
+export function sizeGapOf({ box, size }: StateModel): number {
+  return Math.abs(1 / box.total - size.inverse) + size.inverseError;
 }
 
 /** The targets as pairs in one frame of our box, by what is known of theirs. */
@@ -27,7 +36,8 @@ export function correctedCounts(state: StateModel, simulated: Averages): Rows {
   return state.ideal.map((ideal, pair) => {
     const g = state.g[pair]?.g;
     if (!g) return simulated.counts[pair];
-    const normalized = size.normalization === Normalization.N_MINUS_ONE ? 1 + divisor[pair] * size.inverse : 1;
+    const normalized =
+      size.normalization === Normalization.N_MINUS_ONE ? 1 + divisor[pair] * size.inverse : 1;
     const factor = normalized * (1 + closedBox[pair] * (size.inverse - 1 / box.total));
     return ideal.map((pairs, bin) => pairs * g[bin] * factor);
   });

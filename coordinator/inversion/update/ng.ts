@@ -13,7 +13,11 @@ const SIZE_RIDGE = 0.003;
 /** `noise` is the rms noise of the entries of each residual. */
 export function ngWeights(residuals: Rows, noise: readonly number[]): number[] {
   const overlaps = residuals.map((a, i) =>
-    residuals.map((b, j) => (dot(a, b) / a.length) * (i === j ? 1 + SIZE_RIDGE : 1) + (i === j ? NOISE_RIDGE * noise[i] ** 2 : 0)),
+    residuals.map(
+      (b, j) =>
+        (dot(a, b) / a.length) * (i === j ? 1 + SIZE_RIDGE : 1) +
+        (i === j ? NOISE_RIDGE * noise[i] ** 2 : 0),
+    ),
   );
   const weights = inverseOf(overlaps).map(sum);
   return weights.map((weight) => weight / sum(weights));

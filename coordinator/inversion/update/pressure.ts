@@ -1,6 +1,12 @@
 // Holds the virial pressure at a given value, by the change of u that costs least in g.
 import { addScaled, dot, sumOver, tabulate } from "../../numerics/arrays.js";
-import { inverseOf, type Rows, times, timesTransposed, transposed } from "../../numerics/linear-algebra.js";
+import {
+  inverseOf,
+  type Rows,
+  times,
+  timesTransposed,
+  transposed,
+} from "../../numerics/linear-algebra.js";
 import { sumsOf } from "./basis-sums.js";
 import type { Comparison } from "./comparison.js";
 
@@ -11,13 +17,20 @@ export type Constraint = (change: number[], excess: readonly number[]) => number
 function pressureGradient({ state, sums, covariance, observation }: Comparison): number[] {
   const virials = sums.all.length - sums.compared;
   return sumsOf(sums.virials, observation.counts).map(
-    (own, k) => (state.beta * (own - sumOver(virials, (i) => covariance[sums.compared + i][k]))) / (state.box.dimension * state.box.total),
+    (own, k) =>
+      (state.beta * (own - sumOver(virials, (i) => covariance[sums.compared + i][k]))) /
+      (state.box.dimension * state.box.total),
   );
 }
 
 /** `stiffness` is the inverse of Newton's matrix over all states. */
-export function pressureConstraint(comparisons: readonly Comparison[], stiffness: Rows): Constraint {
-  const held = tabulate(comparisons.length, (state) => state).filter((state) => comparisons[state].state.point.pressure !== undefined);
+export function pressureConstraint(
+  comparisons: readonly Comparison[],
+  stiffness: Rows,
+): Constraint {
+  const held = tabulate(comparisons.length, (state) => state).filter(
+    (state) => comparisons[state].state.point.pressure !== undefined,
+  );
   if (held.length === 0) return (change) => change;
   const gradients = held.map((state) => pressureGradient(comparisons[state]));
   const directions = timesTransposed(gradients, stiffness);

@@ -1,7 +1,15 @@
 // The noise of one state's targets, as vectors of forces on the coefficients.
 import { pairIndex, pairsOf } from "../../../shared/pairs.js";
 import { addScaled, dot, tabulate } from "../../numerics/arrays.js";
-import { accumulate, inverseOf, type Rows, squareRoot, submatrix, times, timesTransposed } from "../../numerics/linear-algebra.js";
+import {
+  accumulate,
+  inverseOf,
+  type Rows,
+  squareRoot,
+  submatrix,
+  times,
+  timesTransposed,
+} from "../../numerics/linear-algebra.js";
 import { countingCovariance, sumsOf } from "./basis-sums.js";
 import type { Comparison } from "./comparison.js";
 import type { Rule } from "./rule.js";
@@ -28,14 +36,32 @@ function noiseOfSums({ state, compared, covariance }: Comparison, size: number):
     // (n − 1)/(n − 3) is the variance of Student's t.
     const factor = 1 / Math.sqrt(blocks * (blocks - 3));
     return tabulate(blocks, (i) => i).map((i) =>
-      sumsOf(sums, state.ideal.map((ideal, pair) => ideal.map((pairs, bin) => factor * pairs * ((state.g[pair]?.blocks[i][bin] ?? 0) - (state.g[pair]?.g[bin] ?? 0))))),
+      sumsOf(
+        sums,
+        state.ideal.map((ideal, pair) =>
+          ideal.map(
+            (pairs, bin) =>
+              factor *
+              pairs *
+              ((state.g[pair]?.blocks[i][bin] ?? 0) - (state.g[pair]?.g[bin] ?? 0)),
+          ),
+        ),
+      ),
     );
   }
   const own = tabulate(size, (k) => k);
-  const total = submatrix(covariance, own, own).map((row) => row.map((value) => value / state.frames));
+  const total = submatrix(covariance, own, own).map((row) =>
+    row.map((value) => value / state.frames),
+  );
   // Errors well above counting noise, where a file has them, count as independent.
   const extra = state.ideal.map((ideal, pair) =>
-    ideal.map((pairs, bin) => Math.max(0, pairs ** 2 * (state.g[pair]?.variance[bin] ?? 0) - (pairs * (state.g[pair]?.g[bin] ?? 0) + 1 / state.frames) / state.frames)),
+    ideal.map((pairs, bin) =>
+      Math.max(
+        0,
+        pairs ** 2 * (state.g[pair]?.variance[bin] ?? 0) -
+          (pairs * (state.g[pair]?.g[bin] ?? 0) + 1 / state.frames) / state.frames,
+      ),
+    ),
   );
   accumulate(total, 1, countingCovariance(sums, extra));
   return squareRoot(total);
@@ -44,27 +70,46 @@ function noiseOfSums({ state, compared, covariance }: Comparison, size: number):
 /** The partial S of one shell vary together, as S_ac S_bd + S_ad S_bc. Returns vectors over the pairs. */
 function noiseOfShell({ state, observation }: Comparison, shell: number): Rows {
   const species = state.box.particles.length;
-  const s = (a: number, b: number): number => observation.structure[pairIndex(a, b, species)][shell];
+  const s = (a: number, b: number): number =>
+    observation.structure[pairIndex(a, b, species)][shell];
   const pairs = pairsOf(species);
-  const shape = pairs.map(({ a, b }) => pairs.map(({ a: c, b: d }) => s(a, c) * s(b, d) + s(a, d) * s(b, c)));
-  const scale = state.s.map((target, pair) => (target?.noiseKnown && shape[pair][pair] > 0 ? Math.sqrt(target.variance[shell] / shape[pair][pair]) : 0));
+  const shape = pairs.map(({ a, b }) =>
+    pairs.map(({ a: c, b: d }) => s(a, c) * s(b, d) + s(a, d) * s(b, c)),
+  );
+  const scale = state.s.map((target, pair) =>
+    target?.noiseKnown && shape[pair][pair] > 0
+      ? Math.sqrt(target.variance[shell] / shape[pair][pair])
+      : 0,
+  );
   return squareRoot(shape.map((row, p) => row.map((value, q) => value * scale[p] * scale[q])));
 }
 
 /** What the basis sums do when a long wave happens to be strong, as [coefficient][pair]. */
 function sumsByShell({ state, sums, covariance }: Comparison, size: number, shell: number): Rows {
   const own = state.s.map((_, pair) => sums.all.length + shell * state.s.length + pair);
-  return timesTransposed(submatrix(covariance, tabulate(size, (k) => k), own), inverseOf(submatrix(covariance, own, own)));
+  return timesTransposed(
+    submatrix(
+      covariance,
+      tabulate(size, (k) => k),
+      own,
+    ),
+    inverseOf(submatrix(covariance, own, own)),
+  );
 }
 
-export function targetNoiseOf(comparison: Comparison, size: number, { byStructure }: Rule): TargetNoise {
+export function targetNoiseOf(
+  comparison: Comparison,
+  size: number,
+  { byStructure }: Rule,
+): TargetNoise {
   const { shells, longShells, noiseKnown } = comparison.state;
   const noise: TargetNoise = { added: noiseOfSums(comparison, size), countedTwice: [] };
   if (!byStructure) return noise;
   shells.forEach((_, shell) => {
     const byShell = byStructure.map((row) => row.filter((__, i) => i % shells.length === shell));
     // g and S come from the same frames, so at long waves their errors pull u the same way.
-    const regression = noiseKnown && shell < longShells ? sumsByShell(comparison, size, shell) : undefined;
+    const regression =
+      noiseKnown && shell < longShells ? sumsByShell(comparison, size, shell) : undefined;
     for (const error of noiseOfShell(comparison, shell)) {
       const throughS = byShell.map((row) => dot(row, error));
       const throughG = regression && times(regression, error);

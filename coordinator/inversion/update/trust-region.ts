@@ -11,12 +11,23 @@ const REACH = 1;
 const RARE = 0.004;
 
 /** The part of a change over which the fluid's response is still near linear. */
-export function withinTrust(change: readonly number[], comparisons: readonly Comparison[]): number[] {
-  const pairs = comparisons.map(({ compared, targetCounts, state }) => sumsOf(compared, targetCounts).map((count) => count / state.box.total));
+export function withinTrust(
+  change: readonly number[],
+  comparisons: readonly Comparison[],
+): number[] {
+  const pairs = comparisons.map(({ compared, targetCounts, state }) =>
+    sumsOf(compared, targetCounts).map((count) => count / state.box.total),
+  );
   const isRare = change.map((_, k) => pairs.every((each) => each[k] < RARE));
   const clipped = change.map((value, k) => (isRare[k] ? clamp(value, -REACH, REACH) : value));
   const spreads = comparisons.map(({ covariance, state }) => {
-    const variance = dot(clipped, times(covariance.slice(0, change.length).map((row) => row.slice(0, change.length)), clipped));
+    const variance = dot(
+      clipped,
+      times(
+        covariance.slice(0, change.length).map((row) => row.slice(0, change.length)),
+        clipped,
+      ),
+    );
     return state.beta * Math.sqrt(Math.max(variance, 0) / state.box.total);
   });
   const share = Math.min(1, DECREMENT / largest(spreads), REACH / largest(clipped.map(Math.abs)));

@@ -23,7 +23,11 @@ function residualPanel(comparisons: Comparison[]): Panel[] {
     if (!simulated || !target) return [];
     const difference = target.y.map((value, i) => simulated.y[i] - value);
     // Where both are zero, as in an empty core, an error says nothing.
-    const allowed = target.y.map((value, i) => value === 0 && simulated.y[i] === 0 ? 0 : 2 * Math.hypot(simulated.error[i] ?? 0, target.error[i] ?? 0));
+    const allowed = target.y.map((value, i) =>
+      value === 0 && simulated.y[i] === 0
+        ? 0
+        : 2 * Math.hypot(simulated.error[i] ?? 0, target.error[i] ?? 0),
+    );
     return [{ x: target.x, difference, allowed, colour }];
   });
   if (residuals.length === 0) return [];

@@ -31,7 +31,14 @@ export const subjectOf = (queue: string): string => `iozi.${queue}.tickets`;
 const PING_MS = 10_000;
 const CONNECT_MS = 5_000;
 
-function optionsOf({ servers, tls, creds, user, password, token }: NatsSettings): ConnectionOptions {
+function optionsOf({
+  servers,
+  tls,
+  creds,
+  user,
+  password,
+  token,
+}: NatsSettings): ConnectionOptions {
   return {
     name: "iozi",
     servers,
@@ -112,7 +119,8 @@ export class NatsLink {
   /** Such as a subject that these credentials may not use. */
   private async logComplaints(connection: NatsConnection): Promise<void> {
     for await (const { type, data, permissionContext } of connection.status()) {
-      if (type === Events.Error) this.log.error({ cause: data, ...permissionContext }, "NATS objects");
+      if (type === Events.Error)
+        this.log.error({ cause: data, ...permissionContext }, "NATS objects");
     }
   }
 

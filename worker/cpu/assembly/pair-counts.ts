@@ -64,7 +64,11 @@ export function preparePairCounts(): void {
 /** Cells with several edges are rare: only the innermost bins are that narrow in r². */
 function bisectBins(at: usize): void {
   for (const end = at + 16; at < end; at += 4) {
-    store<u32>(at, load<u32>(at, COUNT_ADDRESSES) + 4 * binOf(load<u32>(at, SQUARES)), COUNT_ADDRESSES);
+    store<u32>(
+      at,
+      load<u32>(at, COUNT_ADDRESSES) + 4 * binOf(load<u32>(at, SQUARES)),
+      COUNT_ADDRESSES,
+    );
   }
 }
 
@@ -80,7 +84,12 @@ function findBins(bytes: usize): void {
     entries = v128.load32_lane(load<u32>(at, LOOKUP_CELLS + 12), entries, 3, BIN_LOOKUP);
     const found = i32x4.shr_u(i32x4.add(entries, v128.load(at, SQUARES)), shift);
     if (i32x4.bitmask(i32x4.eq(found, unsure))) bisectBins(at);
-    else v128.store(at, i32x4.add(v128.load(at, COUNT_ADDRESSES), i32x4.shl(found, 2)), COUNT_ADDRESSES);
+    else
+      v128.store(
+        at,
+        i32x4.add(v128.load(at, COUNT_ADDRESSES), i32x4.shl(found, 2)),
+        COUNT_ADDRESSES,
+      );
   } while ((at += 16) < bytes);
 }
 
@@ -142,11 +151,7 @@ function addPending(place: u64, at: usize, to: usize, out: usize): void {
     v128.store(out, bounded, SQUARES);
     v128.store(out, i32x4.shl(i32x4.shr_u(bounded, binShift), 2), LOOKUP_CELLS);
     v128.store(out, i32x4.add(firstTerm, i32x4.shl(cell, 3)), TERM_ADDRESSES);
-    v128.store(
-      out,
-      i32x4.add(firstHistogram, i32x4.mul(pair, histogramBytes)),
-      COUNT_ADDRESSES,
-    );
+    v128.store(out, i32x4.add(firstHistogram, i32x4.mul(pair, histogramBytes)), COUNT_ADDRESSES);
     out += 16;
   } while ((at += 16) < to);
 }
