@@ -75,7 +75,7 @@ ${optionTable({ states: invertSchema.shape.states, ...STATE_OPTIONS }, "")}
 
 ${optionTable(simulate.Fluid)}
 
-The named potentials are defined in [method.md](method.md).
+The named potentials are defined in [units.md](units.md#named-potentials).
 
 ${table(["Name", "Parameters, with their defaults"], potentials)}
 

@@ -5,10 +5,24 @@ import { type Address, addressText } from "../../shared/address.js";
 import { IoziError } from "../../shared/errors.js";
 import { createLogger } from "../../shared/telemetry/logger.js";
 import type { Engine } from "../../worker/engine.js";
-import type { CoordinatorFlags } from "../commands/coordinator.js";
 import { EXIT } from "../exit-codes.js";
 import { authority, identity, natsSettingsOf, token } from "./credentials.js";
+import type { ServiceFlags } from "./flags.js";
 import { asService } from "./service-process.js";
+
+export interface CoordinatorFlags extends ServiceFlags {
+  listen: Address;
+  data: string;
+  tlsCert?: string;
+  tlsKey?: string;
+  tlsClientCa?: string;
+  workerTokenFile?: string;
+  clientTokenFile?: string;
+  insecure?: boolean;
+  verify: number;
+  lease: number;
+  sliceSystems?: number;
+}
 
 function securityOf(flags: CoordinatorFlags): Security {
   const own = identity("--tls", flags.tlsCert, flags.tlsKey);

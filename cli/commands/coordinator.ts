@@ -1,28 +1,7 @@
 import type { Command } from "commander";
-import type { Address } from "../../shared/address.js";
 import { LIMITS } from "../../shared/limits.js";
-import {
-  addFlags,
-  address,
-  flag,
-  numberFrom,
-  type ServiceFlags,
-  serviceFlags,
-} from "../cluster/flags.js";
-
-export interface CoordinatorFlags extends ServiceFlags {
-  listen: Address;
-  data: string;
-  tlsCert?: string;
-  tlsKey?: string;
-  tlsClientCa?: string;
-  workerTokenFile?: string;
-  clientTokenFile?: string;
-  insecure?: boolean;
-  verify: number;
-  lease: number;
-  sliceSystems?: number;
-}
+import { addFlags, address, flag, numberFrom, serviceFlags } from "../cluster/flags.js";
+import type { CoordinatorFlags } from "../cluster/coordinator-process.js";
 
 const LISTEN = "127.0.0.1:7700";
 

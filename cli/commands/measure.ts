@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { flagOf, MEASURE_OPTIONS, type MeasureFlags } from "../../coordinator/measure/options.js";
 
 /** Adds the flags of a measurement that the command does not have yet. */
-export function addMeasureFlags(command: Command): Command {
+function addMeasureFlags(command: Command): Command {
   for (const [key, option] of Object.entries(MEASURE_OPTIONS)) {
     const flag = flagOf(key);
     if (command.options.some(({ long }) => long === flag)) continue;

@@ -1,20 +1,7 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { CLUSTER_LIMITS, plainText } from "../../shared/cluster/limits.js";
-import type { BackendOptions } from "../../worker/backend.js";
-import {
-  addFlags,
-  type ConnectionFlags,
-  connectionFlags,
-  flag,
-  numberFrom,
-  type ServiceFlags,
-  serviceFlags,
-} from "../cluster/flags.js";
-
-export interface WorkerFlags extends ConnectionFlags, ServiceFlags, BackendOptions {
-  name?: string;
-  drain: number;
-}
+import { addFlags, connectionFlags, flag, numberFrom, serviceFlags } from "../cluster/flags.js";
+import type { WorkerFlags } from "../cluster/worker-process.js";
 
 function workerName(text: string): string {
   if (text !== "" && text === plainText(text)) return text;

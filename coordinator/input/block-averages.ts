@@ -1,11 +1,11 @@
+import { dot, sum } from "../numerics/arrays.js";
 import { INPUT_LIMITS } from "./input-limits.js";
-import { differences, mean, median, spread, sum, tail } from "./statistics.js";
+import { differences, mean, median, spread, tail } from "./statistics.js";
 
 /** One value for each bin. */
 type Block = readonly number[];
 
 const minus = (a: Block, b: Block): number[] => a.map((value, i) => value - b[i]);
-const dot = (a: Block, b: Block): number => sum(a.map((value, i) => value * b[i]));
 /** Second differences over the outer bins: the noise, without the curve or a slow drift of it. */
 const noiseOf = (block: Block): number[] => differences(differences(tail(block, 0.6)));
 

@@ -1,7 +1,8 @@
 import type { Curve, StatePoint } from "../../shared/generated/iozi/v1/job.js";
+import { sum } from "../numerics/arrays.js";
 import { INPUT_LIMITS } from "./input-limits.js";
 import { counted, type Place, printable, refusal, rounded } from "./refusal.js";
-import { mean, scatter, sum } from "./statistics.js";
+import { mean, scatter } from "./statistics.js";
 
 /** A curve, and the line in its file of each point, where that is known. */
 export interface Located {
@@ -10,7 +11,7 @@ export interface Located {
 }
 
 /** Fewer points cannot show a core, a peak and a tail. */
-export const FEWEST_POINTS = 8;
+const FEWEST_POINTS = 8;
 /** A tail further from its limit than this, beyond its own swing, is not that of a bulk fluid. */
 const TAIL_TOLERANCE = 0.08;
 

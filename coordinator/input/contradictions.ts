@@ -3,11 +3,12 @@ import type { Curve, Diagnostic, Job, Target } from "../../shared/generated/iozi
 import { ballVolume } from "../../shared/geometry.js";
 import { pairName } from "../../shared/pairs.js";
 import { whereOf } from "../state-points.js";
+import { largest, sum } from "../numerics/arrays.js";
 import { blurredFromG, blurredFromS, REACH } from "./blurred-structure.js";
 import { closedBoxOffset, tailOf } from "./check-curve.js";
 import { impliedDensity } from "./coordination.js";
 import { rounded } from "./refusal.js";
-import { largest, scatter, sum, tail } from "./statistics.js";
+import { scatter, tail } from "./statistics.js";
 
 /** One pair at one state. */
 interface Case {
@@ -145,6 +146,14 @@ function tailOffset(fluid: Case): Diagnostic | undefined {
   return warning("tail-offset", message);
 }
 
+/** Rows that are left out count as zero. That is right in an empty core, and wrong for a table cut short. */
+function coreMissing({ g: { x, y }, of }: Case): Diagnostic | undefined {
+  const startsAtZero = x[0] < 2.5 * (x[1] - x[0]);
+  if (startsAtZero || Math.min(...y.slice(0, 3)) < 0.2) return undefined;
+  const message = `The table of g${of} starts at r = ${rounded(x[0])}, where g is already ${rounded(y[0], 3)}. Further in, g is taken to be zero, so u gets a hard wall there. Unless the particles are hard, give the rows further in too.`;
+  return warning("core-missing", message);
+}
+
 /** At most one contradiction for each state, since one wrong unit shows in every pair. */
 export function findContradictions(job: Job): Diagnostic[] {
   return job.states.flatMap((point, state) => {
@@ -165,6 +174,7 @@ export function findContradictions(job: Job): Diagnostic[] {
     const found = (test: (fluid: Case) => Diagnostic | undefined): Diagnostic[] =>
       cases.flatMap((fluid) => test(fluid) ?? []);
     return [
+      ...found(coreMissing),
       ...[miscounted, disagreesWithS, tooDense, tooDilute].flatMap(found).slice(0, 1),
       ...found(tailOffset),
     ];

@@ -2,9 +2,9 @@
 import type { Curve, Diagnostic, Job, Target } from "../../shared/generated/iozi/v1/job.js";
 import { pairName } from "../../shared/pairs.js";
 import { whereOf } from "../state-points.js";
+import { sum } from "../numerics/arrays.js";
 import { closedBoxOffset } from "./check-curve.js";
 import { rounded } from "./refusal.js";
-import { sum } from "./statistics.js";
 
 /** Tails that are closer than this, and than their box allows, share one wrong factor. */
 const SAME_LEVEL = 0.002;

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import type { Curve, Potential } from "../../shared/generated/iozi/v1/job.js";
 import { NAMED_POTENTIALS, namedPotential } from "../potential/named.js";
+import { largest } from "../numerics/arrays.js";
 import { parseNumber } from "./number-spelling.js";
 import { folded, type Keyed, type TableArrays } from "./option-values.js";
 import { readTable } from "./read-table.js";
 import type { ReadingLog } from "./reading-log.js";
 import { printable, quoted, refusal } from "./refusal.js";
 import { byPair, pairNamesOf, splitPairKey } from "./species.js";
-import { largest } from "./statistics.js";
 import { suggestion } from "./suggest.js";
 
 /** In kT: no move is ever accepted against it, and the engine's integers hold it. */

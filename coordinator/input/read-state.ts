@@ -5,6 +5,7 @@ import {
   Target,
 } from "../../shared/generated/iozi/v1/job.js";
 import { pairsOf } from "../../shared/pairs.js";
+import { sum } from "../numerics/arrays.js";
 import { impliedDensity } from "./coordination.js";
 import type { Facts } from "./facts.js";
 import type { Keyed } from "./option-values.js";
@@ -13,7 +14,6 @@ import { readTable } from "./read-table.js";
 import type { ReadingLog } from "./reading-log.js";
 import { refusal, rounded } from "./refusal.js";
 import { byPair, densitiesOf, pairNamesOf, splitPairKey } from "./species.js";
-import { sum } from "./statistics.js";
 import type { Table, TableCurve } from "./table.js";
 
 const SKIPPED = /^(?:[-_]|skip)$/i;

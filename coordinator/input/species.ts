@@ -91,11 +91,7 @@ export function pairNamesOf(species: readonly string[]): string[] {
 }
 
 /** The index of a pair such as A-B, which B-A names too. */
-export function findPair(
-  name: string | undefined,
-  species: readonly string[],
-  flag: string,
-): number {
+function findPair(name: string | undefined, species: readonly string[], flag: string): number {
   const all = pairNamesOf(species).join(", ");
   if (name === undefined) {
     if (species.length === 1) return 0;

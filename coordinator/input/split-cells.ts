@@ -1,5 +1,6 @@
+import { largest } from "../numerics/arrays.js";
 import { parseNumber, spellsNoValue } from "./number-spelling.js";
-import { largest, spread } from "./statistics.js";
+import { spread } from "./statistics.js";
 
 export interface Separator {
   /** In the plural, for messages. */

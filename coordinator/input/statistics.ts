@@ -1,19 +1,13 @@
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
+import { sum } from "../numerics/arrays.js";
 
 export function mean(values: readonly number[]): number {
   return sum(values) / values.length;
 }
 
-/** NaN for no values. */
+/** Of an even count, the mean of the middle two. NaN for no values. */
 export function median(values: readonly number[]): number {
   const sorted = Float64Array.from(values).sort();
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-export function largest(values: readonly number[]): number {
-  return values.reduce((most, value) => Math.max(most, value), -Infinity);
 }
 
 export function differences(values: readonly number[]): number[] {

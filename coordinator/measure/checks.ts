@@ -1,12 +1,11 @@
 // Signs that the frames are not a sample of a uniform fluid in equilibrium.
 import { pairsOf } from "../../shared/pairs.js";
+import { sum } from "../numerics/arrays.js";
 import { blockCorrelation, type Curves, LEAST_BLOCKS } from "./block-errors.js";
 import { AXES } from "./cell.js";
 import { brief, type Findings } from "./findings.js";
 import type { Sample } from "./sample.js";
 import { SLABS, type Sums } from "./sums.js";
-
-const sum = (values: Iterable<number>): number => [...values].reduce((a, b) => a + b, 0);
 
 /** Short of this many mean spacings, the g of a dense liquid still swings widely. */
 const TAIL_FROM = 3;

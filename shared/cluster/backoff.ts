@@ -5,7 +5,7 @@ const FIRST_MS = 50;
 export const LONGEST_PAUSE_MS = 3_000;
 
 /** Doubles with each attempt, from 0. The jitter keeps many workers from returning in step. */
-export function pauseMs(attempt: number): number {
+function pauseMs(attempt: number): number {
   return Math.min(LONGEST_PAUSE_MS, FIRST_MS * 2 ** attempt) * (0.5 + Math.random() / 2);
 }
 

@@ -5,7 +5,7 @@ import { traceIds } from "./spans.js";
 
 export type { Logger };
 
-export const logLevels = ["debug", "info", "warn", "error", "silent"] as const;
+const logLevels = ["debug", "info", "warn", "error", "silent"] as const;
 export type LogLevel = (typeof logLevels)[number];
 
 /** One JSON object a line, on stderr. `child({ run, slice })` adds ids; trace ids add themselves. */

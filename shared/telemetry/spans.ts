@@ -96,11 +96,6 @@ export function recordSpan(name: string, start: number, seconds: number): void {
   openSpan(name, {}, { start }).end(start + seconds);
 }
 
-/** Marks an instant on the current span. */
-export function recordEvent(name: string, attributes: Attributes): void {
-  api?.trace.getActiveSpan()?.addEvent(name, attributes);
-}
-
 export function traceHeaders(): TraceHeaders {
   const headers: TraceHeaders = {};
   api?.propagation.inject(api.context.active(), headers);

@@ -12,7 +12,7 @@ const CHUNK_BYTES = 2 ** 16;
 /** No row of coordinates comes near this, and it bounds the memory that a line can take. */
 const LONGEST_LINE = 2 ** 20;
 
-export const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b;
+const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b;
 
 async function bytesOf(path: string): Promise<Readable> {
   const gzipped = isGzip(await BinaryFile.head(path));
