@@ -4,8 +4,6 @@ import {
   accumulate,
   inverseOf,
   type Rows,
-  squareRoot,
-  submatrix,
   times,
   zeros,
 } from "../../numerics/linear-algebra.js";
