@@ -86,12 +86,12 @@ export function waveShells(
 ): WaveShell[] {
   const unit = (2 * Math.PI * box.spacing) / box.side;
   const width = SHELL_WIDTH / unit;
-  const listedUpTo = Math.min(highest / unit + width, box.dimension === 3 ? 12 : 60);
+  const listedUpTo = Math.min(Math.max(highest / unit, 1) + width, box.dimension === 3 ? 12 : 60);
   const listed = allVectors(listedUpTo, box.dimension);
   const shells: WaveShell[] = [];
   const borders = centres.slice(1).map((q, i) => ((q + centres[i]) * box.side) / (4 * Math.PI));
   let next = 0;
-  for (let low = 1; low * unit < highest;) {
+  for (let low = 1; shells.length === 0 || low * unit < highest;) {
     if (next < listed.length) low = lengthOf(listed[next]);
     const border =
       next < listed.length ? borders.at(firstNotBelow(borders, low * (1 + 1e-6))) : undefined;

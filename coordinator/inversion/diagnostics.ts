@@ -17,8 +17,11 @@ const note = (code: string, message: string): Diagnostic => ({ code, warning: fa
 const warning = (code: string, message: string): Diagnostic => ({ code, warning: true, message });
 const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
 
-export function inputDiagnostics({ job, states, fitted, options }: Problem): Diagnostic[] {
+export function inputDiagnostics({ job, states, fitted, options, cutoff, isClipped }: Problem): Diagnostic[] {
   const found = [...job.diagnostics];
+  if (isClipped) {
+    found.push(warning("cutoff-too-short", `g ends at ${Number(cutoff.toPrecision(4))}, so u is cut to zero there, though it probably reaches further. Measure g further out, or give --cutoff to accept that.`));
+  }
   states.forEach((state, i) => {
     const where = whereOf(job, i);
     found.push(...roundingNotes(state, job.species, state.point.densities));
@@ -29,6 +32,9 @@ export function inputDiagnostics({ job, states, fitted, options }: Problem): Dia
           `The targets${where} come from ${state.size.particles} particles: ${state.size.evidence}.`,
         ),
       );
+    if (state.point.targets.some(({ s }, pair) => s && !state.s[pair])) {
+      found.push(note("s-not-used", `S${where} does not cover the long waves, well below its main peak, so it serves only for the first guess. Check that q is in the inverse of the unit of r.`));
+    }
     if (!state.noiseKnown) {
       found.push(
         note(

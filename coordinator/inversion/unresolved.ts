@@ -7,7 +7,7 @@ import { countingCovariance, sumsOf } from "./update/basis-sums.js";
 import type { Comparison } from "./update/comparison.js";
 
 /** In standard errors. Among some hundred bins, noise seldom passes this. */
-const SIGNIFICANT = 3.5;
+const SIGNIFICANT = 4.5;
 /** Further up a wall, bins hold too few pairs to tell. */
 const LEAST_G = 0.1;
 

@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
 import { invert, simulate } from "../../dist/cli/library.js";
+import { readRows } from "../../validation/runs.js";
 import { ROOT } from "../support/process.js";
 
 const machine = { backend: "cpu", threads: 1 };
@@ -54,11 +54,7 @@ test("IBI that has not arrived says so, and its error bars reach the truth", asy
 });
 
 test("a g divided by N(N−1) is told from one divided by N²", async (t) => {
-  const rows = readFileSync(bundled.g, "utf8")
-    .trim()
-    .split("\n")
-    .slice(1)
-    .map((line) => line.split(" ").map(Number));
+  const rows = readRows(bundled.g);
   const g = {
     x: rows.map(([r]) => r),
     y: rows.map(([, value]) => (value * 256) / 255),
@@ -108,11 +104,7 @@ test("discs from LAMMPS are inverted", async (t) => {
     tolerance: 0.02,
     ...machine,
   });
-  const rows = readFileSync(example("lj-2d", "u_true.dat"), "utf8")
-    .trim()
-    .split("\n")
-    .slice(1)
-    .map((line) => line.split(" ").map(Number));
+  const rows = readRows(example("lj-2d", "u_true.dat"));
   const truth = (r) => rows.reduce((a, b) => (Math.abs(b[0] - r) < Math.abs(a[0] - r) ? b : a))[1];
   t.true(missOf(result.potential["A-A"], truth, 1.13).kT < 0.06);
 });
@@ -191,4 +183,30 @@ test("the potential has the same bits on one thread and on three", async (t) => 
   const on = async (threads) =>
     (await invert({ ...bundled, threads, systems: 7, sweeps: 24, iterations: 3 })).potential;
   t.deepEqual(await on(1), await on(3));
+});
+
+const dilute = (end) => {
+  const x = Array.from({ length: Math.round(end / 0.02) }, (_, i) => 0.01 + 0.02 * i);
+  const g = { x, y: x.map((r) => Math.exp(-lennardJones(0.3, 2.5)(Math.min(r, 2.5)))) };
+  return { g, density: 0.005, targetParticles: "infinite", systems: 8, sweeps: 200, iterations: 2, ...machine };
+};
+
+test("a g that ends inside the well draws a warning, and a whole one none", async (t) => {
+  t.true(codesOf(await invert({ ...dilute(1.8), particles: 32 })).includes("cutoff-too-short"));
+  const whole = codesOf(await invert({ ...dilute(4), particles: 32 }));
+  t.deepEqual(whole.filter((code) => code !== "not-converged"), []);
+});
+
+test("a box of six particles is inverted", async (t) => {
+  const { potential } = await invert({ ...dilute(4), cutoff: 2.5, particles: 6, sweeps: 40_000 });
+  t.true(missOf(potential["A-A"], lennardJones(0.3, 2.5)).kT < 0.3);
+});
+
+test("an S without long waves is not leaned on", async (t) => {
+  const rows = readRows(bundled.s).filter(([q]) => q > 6);
+  const options = { ...bundled, s: { x: rows.map(([q]) => q), y: rows.map(([, s]) => s) }, iterations: 1 };
+  const { method, diagnostics } = await invert(options);
+  t.is(method, "newton");
+  t.true(diagnostics.some(({ code }) => code === "s-not-used"));
+  await t.throwsAsync(invert({ ...options, method: "iozi" }), { message: /well below its main peak/ });
 });

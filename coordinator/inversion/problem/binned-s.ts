@@ -23,6 +23,11 @@ export function covers({ x }: Curve, q: number): boolean {
   return q >= x[0] - (x[1] - x[0]) / 2 && q <= x[x.length - 1];
 }
 
+/** Without its long waves, S says nothing that g does not. */
+export function hasLongWaves(curve: Curve, spacing: number): boolean {
+  return curve.x[0] * spacing < LONG_WAVES;
+}
+
 function isListed(x: readonly number[], q: number): boolean {
   return Math.abs((x.at(firstNotBelow(x, q * (1 - 1e-5))) ?? 0) / q - 1) < 1e-5;
 }

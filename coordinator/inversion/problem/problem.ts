@@ -15,6 +15,7 @@ import { firstNotBelow, sum } from "../../numerics/arrays.js";
 import { naturalRange, potentialFunction, type RadialFunction } from "../../potential/evaluate.js";
 import { inverseTemperatures } from "../../state-points.js";
 import { binnedG, endOf } from "./binned-g.js";
+import { hasLongWaves } from "./binned-s.js";
 import { placeKnots } from "./knots.js";
 import { type Landmarks, landmarksOf } from "./landmarks.js";
 import { type FittedPair, parabolicTie, tableRows } from "./pair-model.js";
@@ -25,6 +26,8 @@ export interface Problem {
   /** With the method, closure and mixing filled in. */
   options: Options;
   cutoff: number;
+  /** The data end well short of the cutoff that would have been chosen. */
+  isClipped: boolean;
   states: StateModel[];
   /** What each state counts for in the fit. */
   weights: number[];
@@ -41,11 +44,10 @@ const FEWEST_BINS = 6;
 
 function withDefaults(job: Job): Options {
   const options = job.options ?? Options.create();
-  const hasS = job.states.every(({ targets }) =>
-    targets.every(({ s }, pair) => s ?? job.pairs[pair].potential),
+  const hasS = job.states.every(({ targets, densities }) => targets.every(({ s }, pair) => job.pairs[pair].potential ?? (s && hasLongWaves(s, meanSpacing(sum(densities), job.dimension)))),
   );
   if (options.method === Method.IOZI && !hasS) {
-    throw new IoziError("input", "--method iozi needs S(q) for every pair that is fitted", {
+    throw new IoziError("input", "--method iozi needs S(q), from well below its main peak, for every pair that is fitted", {
       remedy: "Give --s, or use --method newton.",
     });
   }
@@ -58,7 +60,7 @@ function withDefaults(job: Job): Options {
 }
 
 /** In a dilute fluid g = exp(−βu), so u reaches as far as g differs from 1. */
-function defaultCutoff(job: Job, marks: (Landmarks | undefined)[][]): number {
+function wantedCutoff(job: Job, marks: (Landmarks | undefined)[][]): number {
   const curves = job.states.flatMap(({ targets }) => targets.flatMap(({ g }) => g ?? []));
   const peak = Math.max(...marks.flat().map((each) => each?.peak ?? 0));
   const isDilute = job.states.every(
@@ -76,8 +78,8 @@ function defaultCutoff(job: Job, marks: (Landmarks | undefined)[][]): number {
       : 0;
   });
   const held = job.pairs.map(({ potential }) => (potential ? naturalRange(potential) : 0));
-  const wanted = Number(Math.max(PEAKS_TO_CUTOFF * peak, ...reaches, ...held).toPrecision(2));
-  return Math.min(wanted, ...curves.map(({ x }) => x[x.length - 1]));
+  return Number(Math.max(PEAKS_TO_CUTOFF * peak, ...reaches, ...held).toPrecision(2));
+  
 }
 
 function fittedPairs(job: Job, states: StateModel[], cutoff: number): FittedPair[] {
@@ -157,7 +159,9 @@ export function problemOf(job: Job): Problem {
         g && landmarksOf(binnedG(g, job.dimension), meanSpacing(sum(densities), job.dimension)),
     ),
   );
-  const cutoff = options.cutoff ?? defaultCutoff(job, marks);
+  const wanted = options.cutoff ?? wantedCutoff(job, marks);
+  const ends = job.states.flatMap(({ targets }) => targets.flatMap(({ g }) => g?.x.at(-1) ?? []));
+  const cutoff = options.cutoff ?? Math.min(wanted, ...ends);
   for (const { g } of job.states.flatMap(({ targets }) => targets)) {
     if (!g || endOf(g) * (1 + 1e-6) >= cutoff) continue;
     throw new IoziError(
@@ -178,10 +182,7 @@ export function problemOf(job: Job): Problem {
     return stateModel(job, options, state, { method: options.method, cutoff, beta, sizes });
   });
   const fitted = fittedPairs(job, states, cutoff);
-  return {
-    job,
-    options,
-    cutoff,
+  return { job, options, cutoff, isClipped: wanted > 1.15 * cutoff,
     states,
     weights: stateWeights(states),
     fitted,

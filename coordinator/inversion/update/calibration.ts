@@ -92,9 +92,8 @@ function offsetsOf(
   ];
   return {
     offsets: offsets.filter(({ error }) => error > 1e-9),
-    minusOne:
-      isOpen && size.particles !== undefined
-        ? divisor.map((value) => value * size.inverse)
+    // In a very large system the two normalisations are one.
+ minusOne: isOpen && size.particles !== undefined && size.inverse > 1e-6 ? divisor.map((value) => value * size.inverse)
         : undefined,
   };
 }
