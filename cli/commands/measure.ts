@@ -1,5 +1,9 @@
 import type { Command } from "commander";
-import { flagOf, MEASURE_OPTIONS, type MeasureFlags } from "../../coordinator/measure/options.js";
+import {
+  flagOf,
+  MEASURE_OPTIONS,
+  type MeasureFlags,
+} from "../../coordinator/input/measure-options.js";
 
 /** Adds the flags of a measurement that the command does not have yet. */
 function addMeasureFlags(command: Command): Command {

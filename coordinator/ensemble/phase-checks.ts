@@ -39,7 +39,7 @@ export function hasStrayBlocks({ box, edges }: Setting, { blocks }: Observation)
 }
 
 /** Whether the longest wave of the box holds a fixed share of a species, as a drop or a slab does. */
-export function isSeparated({ box }: Setting, { structure }: Observation): boolean {
+function isSeparated({ box }: Setting, { structure }: Observation): boolean {
   return box.particles.some(
     (count, a) => structure[pairIndex(a, a, box.particles.length)][0] > Math.max(5, 0.03 * count),
   );

@@ -2,6 +2,7 @@
 import type { Curve, Diagnostic, Job, Target } from "../../shared/generated/iozi/v1/job.js";
 import { ballVolume } from "../../shared/geometry.js";
 import { pairName } from "../../shared/pairs.js";
+import { warning } from "../findings.js";
 import { whereOf } from "../state-points.js";
 import { largest, sum } from "../numerics/arrays.js";
 import { blurredFromG, blurredFromS, REACH } from "./blurred-structure.js";
@@ -32,7 +33,6 @@ const Q_FACTORS = [10, 0.1, 100, 0.01, 1000, 0.001, 2 * Math.PI];
 /** 1 − S cannot pass 1; the rest allows for noise and for the end of the window. */
 const DEEPEST = 1.1;
 
-const warning = (code: string, message: string): Diagnostic => ({ code, warning: true, message });
 const evenly = (from: number, to: number): number[] =>
   Array.from({ length: 40 }, (_, k) => from + ((to - from) * k) / 39);
 const peakAt = ({ x, y }: Curve): number => x[y.indexOf(largest(y))];

@@ -2,7 +2,7 @@
 // docs/options.md all come from here.
 import { z } from "zod/v3";
 import { LIMITS } from "../../shared/limits.js";
-import { MEASURE_OPTIONS, type MeasureFlags } from "../measure/options.js";
+import { MEASURE_OPTIONS, type MeasureFlags } from "./measure-options.js";
 import * as takes from "./option-values.js";
 
 export interface OptionInfo {

@@ -8,7 +8,7 @@ import { checkMeasurement } from "./checks.js";
 import { axesOf, estimator } from "./correlations.js";
 import { brief, Findings } from "./findings.js";
 import { claimFolder, type MeasureResult, writeMeasurement } from "./measured-folder.js";
-import { checkOptions, type MeasureFlags } from "./options.js";
+import { checkOptions, type MeasureFlags } from "../input/measure-options.js";
 import { type Configuration, configurationOf, type Plan, planOf } from "./plan.js";
 import { referenceOf } from "./reference.js";
 import { type Sample, sampleOf } from "./sample.js";

@@ -3,7 +3,7 @@ import { IoziError } from "../../shared/errors.js";
 import { dot, reciprocalOf, triple, type Vector } from "./cell.js";
 import type { Findings } from "./findings.js";
 import type { Box, Frame } from "./frame.js";
-import type { MeasureOptions } from "./options.js";
+import type { MeasureOptions } from "../input/measure-options.js";
 
 /** Standard atomic weights. M and LP are the massless sites of water models. */
 // prettier-ignore

@@ -3,7 +3,7 @@ import { IoziError } from "../../shared/errors.js";
 import { LIMITS } from "../../shared/limits.js";
 import { type Cell, flatten, toFractions } from "./cell.js";
 import { brief } from "./findings.js";
-import type { MeasureOptions } from "./options.js";
+import type { MeasureOptions } from "../input/measure-options.js";
 import type { Sample } from "./sample.js";
 import type { Particles } from "./selection.js";
 import type { Survey } from "./survey.js";

@@ -4,7 +4,7 @@ import { combine, dot, isRectangular, reciprocalOf, triple, type Vector } from "
 import type { Findings } from "./findings.js";
 import type { Box } from "./frame.js";
 import { moleculeCentres, nearestImage } from "./molecules.js";
-import { type MeasureOptions, wantsMolecules } from "./options.js";
+import { type MeasureOptions, wantsMolecules } from "../input/measure-options.js";
 import type { PlacedFrame } from "./trajectory.js";
 
 /** Enough to recognise a file by, in a message. */

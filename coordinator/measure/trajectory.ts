@@ -4,7 +4,7 @@ import { AXES, rectangularCell, triple } from "./cell.js";
 import type { Findings } from "./findings.js";
 import { type Format, formatOf } from "./formats/detect.js";
 import { boxOf, CutShort, type Frame, LONGEST } from "./frame.js";
-import type { MeasureOptions } from "./options.js";
+import type { MeasureOptions } from "../input/measure-options.js";
 
 export interface PlacedFrame extends Frame {
   file: string;

@@ -33,11 +33,6 @@ export function accumulate(into: Rows, factor: number, from: Rows): void {
   });
 }
 
-/** a S aᵀ for symmetric S: the covariance of a x, when S is that of x. */
-export function sandwich(a: Rows, symmetric: Rows): Rows {
-  return timesTransposed(timesTransposed(a, symmetric), a);
-}
-
 /** Σ x xᵀ over the rows x. */
 export function outerSum(rows: Rows): Rows {
   const columns = transposed(rows);

@@ -20,7 +20,7 @@ function watched(screen) {
   return { seen, display, sample };
 }
 
-test("a terminal gets a bar with the time left, from this session's speed alone", (t) => {
+test("a terminal gets a bar with the time left, from the speed since it began alone", (t) => {
   const { seen, display, sample } = watched({ isTTY: true, columns: 76 });
   sample(0, 4e7, 6e7);
   sample(5, 5e7, 5e7);

@@ -142,6 +142,15 @@ for (const method of ["iozi", "newton"]) {
     const result = await invert({ ...target, ...quick, method, hold: { "B-B": potential["B-B"] } });
     t.true(missOf(result.potential["A-A"], lennardJones(0.6, 2)).kT < 0.08);
     t.true(missOf(result.potential["A-B"], lennardJones(0.4, 2)).kT < 0.08);
+    t.false(codesOf(result).includes("held-pair-misses"));
+    const wrong = await invert({
+      ...target,
+      ...quick,
+      method,
+      iterations: 2,
+      hold: { "B-B": "lj:epsilon=0.3,sigma=0.8" },
+    });
+    t.true(codesOf(wrong).includes("held-pair-misses"));
     t.deepEqual(
       result.pairs.map(({ held }) => held),
       [false, false, true],
@@ -188,13 +197,24 @@ test("the potential has the same bits on one thread and on three", async (t) => 
 const dilute = (end) => {
   const x = Array.from({ length: Math.round(end / 0.02) }, (_, i) => 0.01 + 0.02 * i);
   const g = { x, y: x.map((r) => Math.exp(-lennardJones(0.3, 2.5)(Math.min(r, 2.5)))) };
-  return { g, density: 0.005, targetParticles: "infinite", systems: 8, sweeps: 200, iterations: 2, ...machine };
+  return {
+    g,
+    density: 0.005,
+    targetParticles: "infinite",
+    systems: 8,
+    sweeps: 200,
+    iterations: 2,
+    ...machine,
+  };
 };
 
 test("a g that ends inside the well draws a warning, and a whole one none", async (t) => {
   t.true(codesOf(await invert({ ...dilute(1.8), particles: 32 })).includes("cutoff-too-short"));
   const whole = codesOf(await invert({ ...dilute(4), particles: 32 }));
-  t.deepEqual(whole.filter((code) => code !== "not-converged"), []);
+  t.deepEqual(
+    whole.filter((code) => code !== "not-converged"),
+    [],
+  );
 });
 
 test("a box of six particles is inverted", async (t) => {
@@ -204,9 +224,15 @@ test("a box of six particles is inverted", async (t) => {
 
 test("an S without long waves is not leaned on", async (t) => {
   const rows = readRows(bundled.s).filter(([q]) => q > 6);
-  const options = { ...bundled, s: { x: rows.map(([q]) => q), y: rows.map(([, s]) => s) }, iterations: 1 };
+  const options = {
+    ...bundled,
+    s: { x: rows.map(([q]) => q), y: rows.map(([, s]) => s) },
+    iterations: 1,
+  };
   const { method, diagnostics } = await invert(options);
   t.is(method, "newton");
   t.true(diagnostics.some(({ code }) => code === "s-not-used"));
-  await t.throwsAsync(invert({ ...options, method: "iozi" }), { message: /well below its main peak/ });
+  await t.throwsAsync(invert({ ...options, method: "iozi" }), {
+    message: /well below its main peak/,
+  });
 });

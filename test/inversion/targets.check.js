@@ -10,11 +10,14 @@ const SHARED = join(ROOT, "..", "shared");
 const fileOf = (name, file) => join(SHARED, "targets", name, file);
 const caseOf = (name) => JSON.parse(readFileSync(fileOf(name, "case.json"), "utf8"));
 
-/** The mean square difference, in joint standard errors, over the positions that both tables have. */
-function chiSquared({ x, y, error }, rows) {
+/** The mean square difference, in joint standard errors: where both tables have a row, and below `flat`, where interpolation is safe. */
+function chiSquared({ x, y, error }, rows, flat = 0) {
+  const [ours, sigma] = [y, error].map((values) => through(x.map((at, i) => [at, values[i]])));
   const squares = rows.flatMap(([at, value, theirs]) => {
-    const i = x.findIndex((own) => Math.abs(own / at - 1) < 1e-5);
-    return i >= 0 && value > 0.01 ? [(y[i] - value) ** 2 / (error[i] ** 2 + theirs ** 2)] : [];
+    const isShared = at < flat || x.some((own) => Math.abs(own / at - 1) < 1e-5);
+    return isShared && at <= x.at(-1) && value > 0.01
+      ? [(ours(at) - value) ** 2 / (sigma(at) ** 2 + theirs ** 2)]
+      : [];
   });
   return squares.length >= 6 ? squares.reduce((a, b) => a + b) / squares.length : NaN;
 }
@@ -29,11 +32,11 @@ for (const name of ["lj-1.5", "lj-1.0", "salr-0.3", "mie-0.4", "lj-1.5-n2048"]) 
       cutoff,
       particles,
       systems: 16,
-      sweeps: particles > 256 ? 800 : 4000,
+      sweeps: particles > 256 ? 1600 : 4000,
     });
     const found = {
       g: chiSquared(result.g["A-A"], readRows(fileOf(name, "g.dat"))),
-      s: chiSquared(result.s["A-A"], readRows(fileOf(name, "S.dat"))),
+      s: chiSquared(result.s["A-A"], readRows(fileOf(name, "S.dat")), 2.8),
     };
     for (const key of ["betaEnergyPerParticle", "betaPressureOverDensity"]) {
       found[key] =

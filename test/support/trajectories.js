@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Findings } from "../../dist/coordinator/measure/findings.js";
 import { measure } from "../../dist/coordinator/measure/measure.js";
-import { checkOptions } from "../../dist/coordinator/measure/options.js";
+import { checkOptions } from "../../dist/coordinator/input/measure-options.js";
 import { Trajectory } from "../../dist/coordinator/measure/trajectory.js";
 import { threefry } from "../../dist/shared/threefry.js";
 

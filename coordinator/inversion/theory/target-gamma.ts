@@ -5,7 +5,7 @@ import { type Rows, transposed } from "../../numerics/linear-algebra.js";
 import { binnedS, covers } from "../problem/binned-s.js";
 import type { Problem } from "../problem/problem.js";
 import type { StateModel } from "../problem/state-model.js";
-import { normalizationShape } from "../update/finite-size.js";
+import { normalizationShape } from "../problem/finite-size.js";
 import {
   eigenvaluesOf,
   indirectSpectrum,

@@ -17,7 +17,7 @@ import type { Problem } from "../problem/problem.js";
 import { sumsOf } from "./basis-sums.js";
 import { checksOf } from "./checks.js";
 import type { Comparison } from "./comparison.js";
-import { closedBoxShape, normalizationShape } from "./finite-size.js";
+import { closedBoxShape, normalizationShape } from "../problem/finite-size.js";
 
 export interface Calibration {
   /** The differences of the basis sums once the offsets are taken out: linear in a vector of differences. */
@@ -93,7 +93,9 @@ function offsetsOf(
   return {
     offsets: offsets.filter(({ error }) => error > 1e-9),
     // In a very large system the two normalisations are one.
- minusOne: isOpen && size.particles !== undefined && size.inverse > 1e-6 ? divisor.map((value) => value * size.inverse)
+    minusOne:
+      isOpen && size.particles !== undefined && size.inverse > 1e-6
+        ? divisor.map((value) => value * size.inverse)
         : undefined,
   };
 }

@@ -10,7 +10,7 @@ import {
 } from "../../numerics/linear-algebra.js";
 import { sumsOf } from "./basis-sums.js";
 import { type Comparison, structureAt } from "./comparison.js";
-import { sizeGapOf } from "./finite-size.js";
+import { sizeGapOf } from "../problem/finite-size.js";
 
 export interface Checks {
   /** How many are probes; the rest are long waves. */

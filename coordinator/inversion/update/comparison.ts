@@ -13,7 +13,7 @@ import { addScaled, tabulate } from "../../numerics/arrays.js";
 import type { Rows } from "../../numerics/linear-algebra.js";
 import type { StateModel } from "../problem/state-model.js";
 import { type BasisSum, type BasisSums, sumsOf } from "./basis-sums.js";
-import { correctedCounts } from "./finite-size.js";
+import { correctedCounts } from "../problem/finite-size.js";
 
 export interface Comparison {
   state: StateModel;
@@ -91,11 +91,11 @@ export function compare(
   };
 }
 
-/** The rms difference between g and its target, over the occupied bins within the cutoff. */
-export function misfitOf({ state, observation, targetCounts }: Comparison): number {
+/** The rms difference between g and its target, over the occupied bins within the cutoff: of one pair, or all. */
+export function misfitOf({ state, observation, targetCounts }: Comparison, only?: number): number {
   let [squares, weight] = [0, 1e-300];
   state.ideal.forEach((ideal, pair) => {
-    if (!state.g[pair]) return;
+    if (!state.g[pair] || pair !== (only ?? pair)) return;
     // By volume, so that the noisy innermost bins of a soft core count little.
     for (let bin = 0; bin < ideal.length && state.centres[bin] < state.cutoff; bin++) {
       const [found, wanted] = [observation.counts[pair][bin], targetCounts[pair][bin]];

@@ -7,7 +7,7 @@ import {
   parseNumber,
 } from "../../input/number-spelling.js";
 import { chooseSeparator, type Separator, SEPARATORS, shapeOf } from "../../input/split-cells.js";
-import { CSV_FIELDS, type CsvField } from "../options.js";
+import { CSV_FIELDS, type CsvField } from "../../input/measure-options.js";
 import { quoted } from "./text-file.js";
 
 /** Titles and notes above a header. */

@@ -8,7 +8,7 @@ import {
   MOST_PARTICLES,
   type ReadRequest,
 } from "../frame.js";
-import { CSV_FIELDS } from "../options.js";
+import { CSV_FIELDS } from "../../input/measure-options.js";
 import type { CsvLayout } from "./csv-layout.js";
 import { type Losses, type Row, rowsIn } from "./csv-rows.js";
 import { quoted } from "./text-file.js";

@@ -10,7 +10,7 @@ import {
   type FrameReader,
   type ReadRequest,
 } from "../frame.js";
-import { wantsMolecules } from "../options.js";
+import { wantsMolecules } from "../../input/measure-options.js";
 import { type BinaryFile, fromBinary } from "./binary-file.js";
 
 const MAGIC = 0x65df65df65df65dfn;

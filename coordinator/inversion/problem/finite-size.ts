@@ -5,7 +5,7 @@ import { pairsOf } from "../../../shared/pairs.js";
 import type { Averages } from "../../ensemble/observe.js";
 import { sum } from "../../numerics/arrays.js";
 import type { Rows } from "../../numerics/linear-algebra.js";
-import type { StateModel } from "../problem/state-model.js";
+import type { StateModel } from "./state-model.js";
 
 /** For each pair: the relative change of g, for each unit of 1/N, from N(N−1) to N². */
 export function normalizationShape({ point: { densities } }: StateModel): number[] {

@@ -1,9 +1,10 @@
-// Findings in plain words: those that the input alone gives, and those that the fit gives.
+// Findings in plain words: what the fit shows.
 import type { Average, Effort } from "../../shared/generated/iozi/v1/iteration.js";
 import { type Diagnostic, Method, Normalization } from "../../shared/generated/iozi/v1/job.js";
+import { pairName } from "../../shared/pairs.js";
 import { phaseDiagnostics } from "../ensemble/phase-checks.js";
-import { roundingNotes } from "../ensemble/state-outcome.js";
-import { addScaled, dot, largest, sum, sumOver } from "../numerics/arrays.js";
+import { note, warning } from "../findings.js";
+import { addScaled, dot, largest, median, sum, sumOver } from "../numerics/arrays.js";
 import { times } from "../numerics/linear-algebra.js";
 import { whereOf } from "../state-points.js";
 import type { Assessment } from "./assess.js";
@@ -11,59 +12,10 @@ import { changeOfG } from "./pair-outcome.js";
 import type { Problem } from "./problem/problem.js";
 import type { TableRows } from "./table-rows.js";
 import type { Miss } from "./update/calibration.js";
-import { sizeGapOf } from "./update/finite-size.js";
+import { misfitOf } from "./update/comparison.js";
+import { sizeGapOf } from "./problem/finite-size.js";
 
-const note = (code: string, message: string): Diagnostic => ({ code, warning: false, message });
-const warning = (code: string, message: string): Diagnostic => ({ code, warning: true, message });
 const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
-
-export function inputDiagnostics({ job, states, fitted, options, cutoff, isClipped }: Problem): Diagnostic[] {
-  const found = [...job.diagnostics];
-  if (isClipped) {
-    found.push(warning("cutoff-too-short", `g ends at ${Number(cutoff.toPrecision(4))}, so u is cut to zero there, though it probably reaches further. Measure g further out, or give --cutoff to accept that.`));
-  }
-  states.forEach((state, i) => {
-    const where = whereOf(job, i);
-    found.push(...roundingNotes(state, job.species, state.point.densities));
-    if (state.size.evidence)
-      found.push(
-        note(
-          "size-inferred",
-          `The targets${where} come from ${state.size.particles} particles: ${state.size.evidence}.`,
-        ),
-      );
-    if (state.point.targets.some(({ s }, pair) => s && !state.s[pair])) {
-      found.push(note("s-not-used", `S${where} does not cover the long waves, well below its main peak, so it serves only for the first guess. Check that q is in the inverse of the unit of r.`));
-    }
-    if (!state.noiseKnown) {
-      found.push(
-        note(
-          "target-noise-unknown",
-          `g${where} has no errors or blocks, so the error bars leave its noise out. Add a column of standard errors to include it.`,
-        ),
-      );
-    } else if (
-      options.method === Method.IOZI &&
-      state.s.some((target) => target?.noiseKnown === false)
-    ) {
-      found.push(
-        note(
-          "target-noise-unknown",
-          `S${where} has no errors, so the error bars leave its noise out. Add a column of standard errors to include it.`,
-        ),
-      );
-    }
-  });
-  for (const { marks } of fitted.filter((model) => model.marks.isCut)) {
-    const remedy =
-      options.method === Method.IOZI
-        ? "S makes up for most of that."
-        : "That can move u by a kT while g looks right: give --s, and use --method iozi.";
-    const message = `g jumps from zero at r = ${marks.foot.toPrecision(3)}, as if cut by hand, so it misses the closest pairs and u has a hard wall there. ${remedy}`;
-    found.push({ code: "g-cut-to-zero", warning: options.method !== Method.IOZI, message });
-  }
-  return found;
-}
 
 /** Far outside the noise, and large enough to matter. */
 function isMissed({ chiSquared, relative }: Miss, least: number): boolean {
@@ -133,6 +85,21 @@ function stateDiagnostics(
       ),
     );
   }
+  job.pairs.forEach((pair, index) => {
+    const target = state.g[index];
+    if (!pair.potential || !target) return;
+    const misfit = misfitOf(assessment.comparisons[i], index);
+    const noise = Math.sqrt(
+      median(target.variance) + 1 / (observation.frames * median(state.ideal[index])),
+    );
+    if (misfit < 0.03 + 5 * noise) return;
+    found.push(
+      warning(
+        "held-pair-misses",
+        `With the potential that ${pairName(job.species, pair)} is held at, its g${where} stays ${misfit.toPrecision(2)} (rms) from its target, and the fitted pairs may make up for that. Check that potential, or fit this pair too.`,
+      ),
+    );
+  });
   if (minusOne !== undefined && minusOne > 0.8) {
     found.push(
       note(

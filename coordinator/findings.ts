@@ -1,0 +1,14 @@
+import type { Diagnostic } from "../shared/generated/iozi/v1/job.js";
+
+export const note = (code: string, message: string): Diagnostic => ({
+  code,
+  warning: false,
+  message,
+});
+
+/** The result may be wrong because of this. */
+export const warning = (code: string, message: string): Diagnostic => ({
+  code,
+  warning: true,
+  message,
+});
