@@ -8,9 +8,8 @@ import { votcaIterations } from "./support/votca-inversion.js";
 const GOAL = 0.025;
 /** One bin past the first peak of g. */
 const SCORE_FROM = 1.075;
-/** Of each of VOTCA's iterations. */
-const FRAMES = 5000;
-const mostIterations = Number(process.argv[2] ?? 15);
+const SEEDS = [1, 2, 3];
+const mostIterations = Number(process.argv[2] ?? 10);
 
 const example = (file) => join(ROOT, "examples", "lj-1.5", file);
 const lennardJones = (r) => (4 / 1.5) * (r ** -12 - r ** -6);
@@ -36,17 +35,27 @@ function ioziSeconds(seed) {
   return error <= GOAL ? cpu : Infinity;
 }
 
-function votcaSeconds() {
-  for (const { step, seconds, potential } of votcaIterations(readRows(example("g.dat")), FRAMES)) {
+/** A run that misses the goal counts only the time that it was given, which favours VOTCA. */
+function votcaSeconds(seed) {
+  for (const { iteration, seconds, potential } of votcaIterations(
+    readRows(example("g.dat")),
+    seed,
+  )) {
     const error = largestError(potential);
-    printRow(`VOTCA, iteration ${step}`, seconds, error);
-    if (error <= GOAL || step === mostIterations) return { seconds, reached: error <= GOAL };
+    printRow(`VOTCA, seed ${seed}, iteration ${iteration}`, seconds, error);
+    if (error <= GOAL) return seconds;
+    if (iteration >= mostIterations) {
+      console.log("VOTCA was stopped short of the goal.");
+      return seconds;
+    }
   }
 }
 
 printRow("", "CPU seconds", "error, kT");
-const ours = median([1, 2, 3].map(ioziSeconds));
+const ours = median(SEEDS.map(ioziSeconds));
+printRow("iozi, median", ours);
 if (mostIterations > 0) {
-  const { seconds, reached } = votcaSeconds();
-  printRow(reached ? "ratio" : "ratio, at least (VOTCA missed)", seconds / ours);
+  const theirs = median(SEEDS.map(votcaSeconds));
+  printRow("VOTCA, median", theirs);
+  printRow("ratio", theirs / ours);
 }

@@ -36,14 +36,14 @@ export function prepareFluid(particles, cutoff) {
   return folder;
 }
 
-function runLammps(folder, script) {
+export function runLammps(folder, script) {
   writeFileSync(join(folder, "in.lammps"), `${script}\n`);
-  return timeCommand(["lmp", "-in", "in.lammps", "-log", "none", "-nocite"], folder).stdout;
+  return timeCommand(["lmp", "-in", "in.lammps", "-log", "none", "-nocite"], folder);
 }
 
 /** The CPU seconds of the loop alone, without start-up. */
 export function timeSteps(folder, steps, measurements = "") {
-  const log = runLammps(
+  const { stdout: log } = runLammps(
     folder,
     `read_data fluid.data
     ${TABLE_STYLE}

@@ -1,102 +1,108 @@
-// VOTCA's inverse Monte Carlo from its own HNC guess, with LAMMPS as its engine. Its HNC Gauss-Newton
-// is not an option: csg_inverse 2022.1 stops with "lammps does not support method iie yet!".
+// VOTCA's HNC Gauss-Newton method with LAMMPS as its engine. csg_inverse 2022.1 has no hook for this
+// pair, so the loop is here. The guess and every update come from VOTCA's own script, iie.py.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { requireProgram, timeCommand } from "./commands.js";
 import { DENSITY, TEMPERATURE } from "./fluids.js";
-import { DYNAMICS, prepareFluid, TABLE_STYLE } from "./lammps.js";
+import { DYNAMICS, prepareFluid, runLammps, TABLE_STYLE } from "./lammps.js";
 import { readRows } from "./tables.js";
 
 const PARTICLES = 256;
 const CUTOFF = 2.5;
-/** VOTCA reads LAMMPS's lengths as Å and works in nm. */
-const SIGMA = 0.1;
-const BIN = 0.02;
-/** Inverse Monte Carlo needs pairs in every bin that it fits. */
-const FIRST_BIN = 0.9;
-const EQUILIBRATION = 2000;
+/** Of the target, which reaches half the box. */
+const TARGET_BIN = 0.01;
+const TABLE_START = 0.7;
+/** Where the target is below this, VOTCA's potential is noise and then flat: a wall replaces it. */
+const LEAST_G = 1e-3;
+const EQUILIBRATION = 1000;
 const FRAME_GAP = 20;
+/** Early iterations need only a rough g. */
+const framesOf = (iteration) => Math.round(500 * 1.4 ** (iteration - 1));
 
-const nm = (r) => (SIGMA * r).toFixed(4);
+const SYSTEM = `--closure hnc --g-tgt target.dist --kBT ${TEMPERATURE} --densities ${DENSITY} --cut-off ${CUTOFF} --n-intra 1`;
+const GUESS = `potential_guess ${SYSTEM} --U-out guess.pot`;
+/** The default for the core, `power`, overflows single precision on this target. */
+const UPDATE = `gauss-newton ${SYSTEM} --g-cur current.dist --U-cur current.pot --U-out update.pot --extrap-near-core constant --fix-near-cut-off full-deriv`;
+const SPLINE = `--in outer.pot --out fine.pot --derivative fine.slope --type cubic --grid ${TABLE_START}:0.002:${CUTOFF}`;
+
+function writeTable(path, rows) {
+  writeFileSync(path, rows.map(([r, value]) => `${r.toFixed(3)} ${value} i\n`).join(""));
+}
 
 /** VOTCA's bins are centred on multiples of their width, so each is exactly two of the target's. */
 function rebinned(rows) {
-  const volume = (r) => r * r + (BIN / 2) ** 2 / 12;
-  const lines = ["0 0 i"];
+  const volume = (r) => r * r + TARGET_BIN ** 2 / 12;
+  const wide = [[0, 0]];
   for (let i = 1; i + 1 < rows.length; i += 2) {
     const [[r0, g0], [r1, g1]] = [rows[i], rows[i + 1]];
-    const g = (g0 * volume(r0) + g1 * volume(r1)) / (volume(r0) + volume(r1));
-    lines.push(`${nm((r0 + r1) / 2)} ${g} i`);
+    wide.push([(r0 + r1) / 2, (g0 * volume(r0) + g1 * volume(r1)) / (volume(r0) + volume(r1))]);
   }
-  return lines;
+  return wide;
 }
 
-const SETTINGS = `<cg>
-  <non-bonded>
-    <name>A-A</name> <type1>A</type1> <type2>A</type2>
-    <min>${nm(FIRST_BIN)}</min> <max>${nm(CUTOFF)}</max> <step>${nm(BIN)}</step>
-    <inverse>
-      <target>A-A.dist.tgt</target> <imc> <group>A-A</group> </imc>
-      <lammps>
-        <table>A-A.table</table> <scale>${1 / SIGMA}</scale>
-        <table_begin>${nm(0.7)}</table_begin> <table_end>${nm(CUTOFF)}</table_end>
-        <table_bins>${nm(0.002)}</table_bins>
-      </lammps>
-    </inverse>
-  </non-bonded>
-  <inverse>
-    <kBT>${TEMPERATURE}</kBT> <program>lammps</program> <method>imc</method>
-    <lammps> <script>in.lammps</script> <topol>topology.xml</topol> <traj>frames.dump</traj> </lammps>
-    <initial_configuration>nowhere</initial_configuration>
-    <filelist>in.lammps topology.xml fluid.data</filelist> <cleanlist>frames.dump</cleanlist>
-    <simulation> <tasks>1</tasks> </simulation>
-    <iterations_max>100</iterations_max>
-  </inverse>
-</cg>
-`;
+function withWall(potential, target) {
+  const edge = target.findIndex(([, g]) => g > LEAST_G);
+  const [r0, u0] = potential[edge];
+  return potential.map(([r, u], i) => [r, i < edge ? u0 * (r0 / Math.max(r, 0.5)) ** 12 : u]);
+}
 
-const TOPOLOGY = `<topology><molecules>
-  <molecule name="A" nmols="${PARTICLES}" nbeads="1"><bead name="A" type="A" mass="1" q="0"/></molecule>
-</molecules></topology>
-`;
-
-const script = (frames) => `read_data fluid.data
-${TABLE_STYLE}
-pair_coeff 1 1 A-A.table VOTCA
-${DYNAMICS}
-run ${EQUILIBRATION}
-dump frames all custom ${FRAME_GAP} frames.dump id type x y z
-run ${frames * FRAME_GAP}
-`;
-
-/** Returns the CPU seconds that it took. */
-function writeGuess(folder) {
-  const flags = `--closure hnc --g-tgt A-A.dist.tgt --U-out guess.pot --kBT ${TEMPERATURE} --densities ${DENSITY / SIGMA ** 3} --cut-off ${nm(CUTOFF)} --n-intra 1`;
-  const { cpu } = timeCommand(
-    `csg_call dist invert_iie potential_guess ${flags}`.split(" "),
-    folder,
+/** Returns the CPU seconds of VOTCA's spline. */
+function writeLammpsTable(folder, potential) {
+  const outer = potential.filter(([r]) => r > TABLE_START - TARGET_BIN && r < CUTOFF + TARGET_BIN);
+  writeTable(join(folder, "outer.pot"), outer);
+  const { cpu } = timeCommand(["csg_resample", ...SPLINE.split(" ")], folder);
+  const slopes = readRows(join(folder, "fine.slope"));
+  const lines = readRows(join(folder, "fine.pot")).map(
+    ([r, u], i) => `${i + 1} ${r} ${u} ${-slopes[i][1]}\n`,
   );
-  const rows = readRows(join(folder, "guess.pot")).filter(
-    ([r]) => r > SIGMA * (FIRST_BIN - BIN / 2),
-  );
-  writeFileSync(join(folder, "A-A.pot.in"), rows.map(([r, u]) => `${r} ${u} i\n`).join(""));
+  writeFileSync(join(folder, "current.table"), `VOTCA\nN ${lines.length}\n\n${lines.join("")}`);
   return cpu;
 }
 
-/** Yields the CPU seconds so far and rows of r and u/kT, after each iteration of this many frames. */
-export function* votcaIterations(target, frames) {
-  requireProgram("csg_inverse", "votca");
+/** Continues the fluid under the current table and writes its g. Returns the CPU seconds. */
+function sample(folder, frames, bins, seed) {
+  const [steps, range] = [frames * FRAME_GAP, bins * TARGET_BIN];
+  const { cpu } = runLammps(
+    folder,
+    `read_data fluid.data
+    ${TABLE_STYLE}
+    pair_coeff 1 1 current.table VOTCA ${CUTOFF}
+    ${DYNAMICS}
+    velocity all create ${TEMPERATURE} ${seed}
+    comm_modify cutoff ${range + 0.501}
+    run ${EQUILIBRATION}
+    reset_timestep 0
+    compute g all rdf ${bins} cutoff ${range}
+    fix g all ave/time ${FRAME_GAP} ${frames} ${steps} c_g[*] file current.rdf mode vector
+    run ${steps}
+    write_data fluid.data nocoeff`,
+  );
+  // LAMMPS divides by N (N - 1) pairs, and the target by N².
+  const rows = readRows(join(folder, "current.rdf")).slice(-bins);
+  const g = rows.map(([, r, value]) => [r, value * (1 - 1 / PARTICLES)]);
+  writeTable(join(folder, "current.dist"), rebinned(g));
+  return cpu;
+}
+
+/** After each iteration, yields the CPU seconds of VOTCA and LAMMPS so far, and rows of r and u/kT. */
+export function* votcaIterations(targetRows, seed) {
+  requireProgram("csg_call", "votca");
   const folder = prepareFluid(PARTICLES, CUTOFF);
-  writeFileSync(join(folder, "A-A.dist.tgt"), `${rebinned(target).join("\n")}\n`);
-  writeFileSync(join(folder, "settings.xml"), SETTINGS);
-  writeFileSync(join(folder, "topology.xml"), TOPOLOGY);
-  writeFileSync(join(folder, "in.lammps"), script(frames));
-  for (let step = 1, seconds = writeGuess(folder); ; step++) {
-    seconds += timeCommand(
-      ["csg_inverse", "--options", "settings.xml", "--do-iterations", 1],
-      folder,
-    ).cpu;
-    const rows = readRows(join(folder, `step_${String(step).padStart(3, "0")}`, "A-A.pot.new"));
-    yield { step, seconds, potential: rows.map(([r, u]) => [r / SIGMA, u / TEMPERATURE]) };
+  const script = timeCommand(["csg_call", "--show", "update", "iie_pot"], folder).stdout.trim();
+  const solve = (words) => timeCommand([script, ...words.split(" ")], folder).cpu;
+  const target = rebinned(targetRows);
+  writeTable(join(folder, "target.dist"), target);
+  let seconds = solve(GUESS);
+  let potential = withWall(readRows(join(folder, "guess.pot")), target);
+  for (let iteration = 1; ; iteration++) {
+    const frames = framesOf(iteration);
+    writeTable(join(folder, "current.pot"), potential);
+    seconds += writeLammpsTable(folder, potential);
+    seconds += sample(folder, frames, targetRows.length, seed);
+    seconds += solve(UPDATE);
+    const update = readRows(join(folder, "update.pot"));
+    const sum = potential.map(([r, u], i) => [r, u + update[i][1]]);
+    potential = withWall(sum, target);
+    yield { iteration, seconds, potential: sum.map(([r, u]) => [r, u / TEMPERATURE]) };
   }
 }
