@@ -21,15 +21,15 @@ function drawErrors(points, titles) {
   const figure = Plot.plot({
     document,
     width: 720,
-    marginLeft: 230,
+    marginLeft: 250,
     marginTop: 40,
     marginBottom: 45,
     style: { background: "white", color: "black", fontSize: "12px" },
     x: {
       type: "log",
-      domain: [0.001, 3],
+      domain: [0.003, 15],
       grid: true,
-      ticks: [0.001, 0.01, 0.1, 1],
+      ticks: [0.01, 0.1, 1, 10],
       tickFormat: String,
       label: "Largest error of u where g > 0.5 (kT)",
     },

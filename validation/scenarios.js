@@ -109,7 +109,7 @@ const SCENARIOS = {
 
   labels() {
     const options = { cutoff: 2.5, method: "newton", tolerance: 0.01 };
-    simulateCase(LJ, at("whole"), { particles: 400, sweeps: 2000 });
+    simulateCase(LJ, at("whole"), { particles: 400, seed: 2 });
     run(["invert", at("whole"), ...flags(options)], at("whole-found"));
     return [0.5, 0.1].flatMap((share) => {
       const [name, pairs] = [`split-${share}`, ["A-A", "A-B", "B-B"]];
@@ -121,7 +121,6 @@ const SCENARIOS = {
         density: { A: 0.8 * (1 - share), B: 0.8 * share },
         cutoff: 2.5,
         particles: 400,
-        sweeps: 2000,
         seed: 3,
       });
       const result = run(
