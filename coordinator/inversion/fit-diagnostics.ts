@@ -138,7 +138,7 @@ export function fitDiagnostics(
       (options.method === Method.IBI ? assessment.newton : assessment.solution).doubt,
     ),
   );
-  const effect = `The error bars hold the ${doubt.toPrecision(2)} kT that this leaves open.`;
+  const effect = `The error bars hold the ${doubt.toPrecision(2)} kT that offsets in g leave open.`;
   if (states.some(({ size }) => size.particles === undefined)) {
     const message = `The number of particles behind the targets is not known, and an offset of 1/N in g moves u. ${effect} Give --target-particles to remove it.`;
     found.push({

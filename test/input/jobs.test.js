@@ -356,3 +356,12 @@ test("a job that was not made here is checked as strictly", async (t) => {
     t.throws(() => checkJob(job), { code: "input" }, String(damage));
   }
 });
+
+test("a table that starts where g is already large draws a warning", async (t) => {
+  const from = (start) => ({
+    x: R.filter((r) => r > start),
+    y: g.y.filter((_, i) => R[i] > start),
+  });
+  t.regex(await warningsOf({ g: from(1.1), density }), /starts at r = 1\.11.*hard wall/);
+  t.notRegex(await warningsOf({ g: from(0.8), density }), /hard wall/);
+});
