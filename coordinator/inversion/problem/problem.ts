@@ -44,12 +44,21 @@ const FEWEST_BINS = 6;
 
 function withDefaults(job: Job): Options {
   const options = job.options ?? Options.create();
-  const hasS = job.states.every(({ targets, densities }) => targets.every(({ s }, pair) => job.pairs[pair].potential ?? (s && hasLongWaves(s, meanSpacing(sum(densities), job.dimension)))),
+  const hasS = job.states.every(({ targets, densities }) =>
+    targets.every(
+      ({ s }, pair) =>
+        job.pairs[pair].potential ??
+        (s && hasLongWaves(s, meanSpacing(sum(densities), job.dimension))),
+    ),
   );
   if (options.method === Method.IOZI && !hasS) {
-    throw new IoziError("input", "--method iozi needs S(q), from well below its main peak, for every pair that is fitted", {
-      remedy: "Give --s, or use --method newton.",
-    });
+    throw new IoziError(
+      "input",
+      "--method iozi needs S(q), from well below its main peak, for every pair that is fitted",
+      {
+        remedy: "Give --s, or use --method newton.",
+      },
+    );
   }
   return {
     ...options,
@@ -79,7 +88,6 @@ function wantedCutoff(job: Job, marks: (Landmarks | undefined)[][]): number {
   });
   const held = job.pairs.map(({ potential }) => (potential ? naturalRange(potential) : 0));
   return Number(Math.max(PEAKS_TO_CUTOFF * peak, ...reaches, ...held).toPrecision(2));
-  
 }
 
 function fittedPairs(job: Job, states: StateModel[], cutoff: number): FittedPair[] {
@@ -182,7 +190,11 @@ export function problemOf(job: Job): Problem {
     return stateModel(job, options, state, { method: options.method, cutoff, beta, sizes });
   });
   const fitted = fittedPairs(job, states, cutoff);
-  return { job, options, cutoff, isClipped: wanted > 1.15 * cutoff,
+  return {
+    job,
+    options,
+    cutoff,
+    isClipped: wanted > 1.15 * cutoff,
     states,
     weights: stateWeights(states),
     fitted,

@@ -16,7 +16,14 @@ import { centresOf } from "../../ensemble/state-outcome.js";
 import { median } from "../../numerics/arrays.js";
 import type { Rows } from "../../numerics/linear-algebra.js";
 import { type BinnedG, binnedG, edgesFor, endOf, shellVolumes } from "./binned-g.js";
-import { type BinnedS, binnedS, covers, hasLongWaves, longShellsOf, shellsFor } from "./binned-s.js";
+import {
+  type BinnedS,
+  binnedS,
+  covers,
+  hasLongWaves,
+  longShellsOf,
+  shellsFor,
+} from "./binned-s.js";
 import { type TargetSize, targetSize } from "./target-size.js";
 
 export interface StateModel extends Setting {
@@ -99,7 +106,9 @@ export function stateModel(
   );
   const g = point.targets.map((target) => target.g && binnedG(target.g, job.dimension, edges));
 
-  const structures: Curve[] = point.targets.flatMap(({ s }) => (s && hasLongWaves(s, box.spacing) ? s : []));
+  const structures: Curve[] = point.targets.flatMap(({ s }) =>
+    s && hasLongWaves(s, box.spacing) ? s : [],
+  );
   const shells = shellsFor(box, structures, particleSize, method === Method.IOZI);
   const q = shells.map((shell) => shell.q);
   const isCovered = structures.every((curve) => q.every((value) => covers(curve, value)));
@@ -136,7 +145,9 @@ export function stateModel(
     centres: centresOf(edges),
     ideal,
     g,
-    s: point.targets.map(({ s }) => (s && isCovered && structures.includes(s) ? binnedS(s, q, box) : undefined)),
+    s: point.targets.map(({ s }) =>
+      s && isCovered && structures.includes(s) ? binnedS(s, q, box) : undefined,
+    ),
     longShells: longShellsOf(shells, box.spacing),
     size,
     frames: median(present.map(({ target, pair }) => (target.exposure * volume) / ideal[pair][0])),

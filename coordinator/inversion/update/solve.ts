@@ -1,12 +1,6 @@
 // Joins what the states ask into one change of the coefficients, and finds the noise in it.
 import { addScaled, dot, sumOver, tabulate } from "../../numerics/arrays.js";
-import {
-  accumulate,
-  inverseOf,
-  type Rows,
-  times,
-  zeros,
-} from "../../numerics/linear-algebra.js";
+import { accumulate, inverseOf, type Rows, times, zeros } from "../../numerics/linear-algebra.js";
 import type { Problem } from "../problem/problem.js";
 import type { Calibration } from "./calibration.js";
 import type { Comparison } from "./comparison.js";
