@@ -5,8 +5,7 @@ import { traceIds } from "./spans.js";
 
 export type { Logger };
 
-const logLevels = ["debug", "info", "warn", "error", "silent"] as const;
-export type LogLevel = (typeof logLevels)[number];
+export type LogLevel = "debug" | "info" | "warn" | "error" | "silent";
 
 /** One JSON object a line, on stderr. `child({ run, slice })` adds ids; trace ids add themselves. */
 export function createLogger(
