@@ -12,3 +12,7 @@ export const warning = (code: string, message: string): Diagnostic => ({
   warning: true,
   message,
 });
+
+export function warningsFirst(found: readonly Diagnostic[]): Diagnostic[] {
+  return found.toSorted((a, b) => Number(b.warning) - Number(a.warning));
+}

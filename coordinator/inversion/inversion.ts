@@ -4,6 +4,7 @@ import type { IterationSummary, Outcome } from "../../shared/generated/iozi/v1/o
 import type { Ensemble, Tally } from "../../shared/generated/iozi/v1/sampling.js";
 import { assembleEnsemble, checkEffort } from "../ensemble/assemble.js";
 import { estimate } from "../ensemble/observe.js";
+import { warningsFirst } from "../findings.js";
 import { clamp, sum } from "../numerics/arrays.js";
 import { potentialFunction, type RadialFunction } from "../potential/evaluate.js";
 import type { Advance, Procedure } from "../procedure.js";
@@ -246,7 +247,7 @@ export class Inversion implements Procedure {
     ];
     return {
       ...ending,
-      diagnostics: found.toSorted((a, b) => Number(b.warning) - Number(a.warning)),
+      diagnostics: warningsFirst(found),
       method: problem.options.method,
       cutoff: problem.cutoff,
       pairs: pairOutcomes(problem, average, assessment.unresolved, this.seed()),

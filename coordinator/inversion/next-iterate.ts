@@ -3,7 +3,7 @@ import { Average, type Iterate, type Step } from "../../shared/generated/iozi/v1
 import { Method, Mixing } from "../../shared/generated/iozi/v1/job.js";
 import { hasStrayBlocks, isCaged } from "../ensemble/phase-checks.js";
 import { addScaled, sumOver } from "../numerics/arrays.js";
-import { type Assessment, isWithinNoise } from "./assess.js";
+import { type Assessment, isWithinNoise, type Reading } from "./assess.js";
 import type { Problem } from "./problem/problem.js";
 import { workOf } from "./schedule.js";
 import type { TableRows } from "./table-rows.js";
@@ -82,6 +82,11 @@ function targetVarianceOf(rows: TableRows, solution: Solution): number[] {
     .map((value, row) => Math.max(value - twice[row], value / 3));
 }
 
+/** Until the steps settle, the last one is the best measure of the error. */
+function varianceWithStep({ change, variance }: Reading): number[] {
+  return change.map((value, row) => value ** 2 + variance[row]);
+}
+
 /** Adds an output to the running mean, by the work that went into it. */
 function averagedIn(
   average: Average,
@@ -117,9 +122,7 @@ export function moveOn(
   const targetVariance = targetVarianceOf(rows, noise);
   const alone = Average.create({
     coefficients,
-    simulationVariance: newtonReading.change.map(
-      (value, row) => value ** 2 + newtonReading.variance[row],
-    ),
+    simulationVariance: varianceWithStep(newtonReading),
     targetVariance,
   });
   const previous = iterate.average ?? Average.create();
@@ -153,14 +156,12 @@ export function moveOn(
   }
   const next = trusted(mixed(problem, rows, history, iterate.damping));
   if (isBoltzmann) return { ...kept, coefficients: next, average: alone };
-  // Until the steps settle, the last one is the best measure of the error.
-  const simulationVariance = reading.change.map((value, row) => value ** 2 + reading.variance[row]);
   return {
     ...kept,
     coefficients: next,
     average: Average.create({
       coefficients: next,
-      simulationVariance,
+      simulationVariance: varianceWithStep(reading),
       lastVariance: reading.variance,
       targetVariance,
     }),

@@ -1,5 +1,6 @@
 import { type Job, JobKind, Method } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome, PairOutcome } from "../../shared/generated/iozi/v1/outcome.js";
+import { sum } from "../numerics/arrays.js";
 import { fileStem, pairNames, stateNames } from "./file-names.js";
 
 /** A finding in plain words. */
@@ -79,8 +80,6 @@ export interface InversionResult extends RunResult {
 /** The content of `result.json`. */
 export type Result = SimulationResult | InversionResult;
 
-export const total = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
-
 function methodName(method: Method): InversionResult["method"] {
   return method === Method.NEWTON ? "newton" : method === Method.IBI ? "ibi" : "iozi";
 }
@@ -89,7 +88,7 @@ function misfitOf(outcome: Outcome, state: number): number | undefined {
   const squares = outcome.states[state].fits.flatMap(({ g, targetG }) =>
     g && targetG ? targetG.y.map((target, i) => (g.y[i] - target) ** 2) : [],
   );
-  return squares.length > 0 ? Math.sqrt(total(squares) / squares.length) : undefined;
+  return squares.length > 0 ? Math.sqrt(sum(squares) / squares.length) : undefined;
 }
 
 export function stateResult(job: Job, outcome: Outcome, state: number): StateResult {
@@ -101,7 +100,7 @@ export function stateResult(job: Job, outcome: Outcome, state: number): StateRes
     Object.fromEntries(job.species.map((name, i) => [name, values[i]]));
   return {
     density: mixture ? bySpecies(densities) : densities[0],
-    particles: total(simulated.particles),
+    particles: sum(simulated.particles),
     ...(mixture && { particlesBySpecies: bySpecies(simulated.particles) }),
     box: simulated.box,
     ...(temperature !== undefined && { temperature }),

@@ -1,8 +1,8 @@
 import type { Job } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { tableText } from "../../shared/table-text.js";
+import { sum } from "../numerics/arrays.js";
 import { fileStem, pairNames, stateNames } from "./file-names.js";
-import { total } from "./result.js";
 
 export interface TextFile {
   name: string;
@@ -48,8 +48,8 @@ function structureTables(job: Job, outcome: Outcome, state: number): TextFile[] 
     const facts = {
       ...(job.states.length > 1 && { state: stateNames(job)[state] }),
       ...(job.pairs.length > 1 && { pair: pairNames(job)[pair] }),
-      density: Number(total(job.states[state].densities).toPrecision(15)),
-      particles: total(particles),
+      density: Number(sum(job.states[state].densities).toPrecision(15)),
+      particles: sum(particles),
       dimension: job.dimension,
       normalization: "N^2",
     };

@@ -23,6 +23,7 @@ import { coreDiameter, LARGEST_ENERGY } from "../ensemble/potential-tables.js";
 import { roundingNotes, stateOutcome } from "../ensemble/state-outcome.js";
 import { waveShells } from "../ensemble/wave-vectors.js";
 import type { Procedure } from "../procedure.js";
+import { warningsFirst } from "../findings.js";
 import { clamp, sum, tabulate } from "../numerics/arrays.js";
 import { naturalRange, potentialFunction, type RadialFunction } from "../potential/evaluate.js";
 import { inverseTemperatures, whereOf } from "../state-points.js";
@@ -168,7 +169,7 @@ export function simulation(job: Job): Procedure {
         finished,
         converged: !drifting,
         verdict: `Simulated ${observations[0].frames} frames${drifting ? ", still relaxing" : ""}.`,
-        diagnostics: found.toSorted((a, b) => Number(b.warning) - Number(a.warning)),
+        diagnostics: warningsFirst(found),
         cutoff,
         pairs: given.map((potential) => ({ potential, held: true })),
         states: settings.map((setting, i) => stateOutcome(setting, observations[i], true)),

@@ -7,9 +7,10 @@ import {
   Mixing,
 } from "../../../shared/generated/iozi/v1/job.js";
 import type { Estimate, Outcome } from "../../../shared/generated/iozi/v1/outcome.js";
+import { sum } from "../../numerics/arrays.js";
 import { pairNames, stateNames } from "../file-names.js";
 import { type Markup, markup } from "../markup.js";
-import { pairResults, stateResult, total } from "../result.js";
+import { pairResults, stateResult } from "../result.js";
 
 type Fact = [name: string, value: string | number | undefined];
 
@@ -159,8 +160,7 @@ export function optionList(job: Job, outcome?: Outcome): Markup {
     ["tolerance", options?.tolerance],
     [
       "particles",
-      options?.particles ??
-        chosen(outcome?.states.map((state) => total(state.particles)).join(", ")),
+      options?.particles ?? chosen(outcome?.states.map((state) => sum(state.particles)).join(", ")),
     ],
     ["systems", options?.systems],
     ["sweeps", options?.sweeps],
