@@ -27,17 +27,10 @@ import { runInversion } from "./run-inversion.js";
 import { runJob, type Watch } from "./run-job.js";
 
 export type { TableArrays } from "../coordinator/input/option-values.js";
-export { measure } from "../coordinator/measure/measure.js";
-export type {
-  MeasureProgress,
-  MeasureRequest,
-  MeasureResult,
-} from "../coordinator/measure/measure.js";
 export type {
   InversionResult,
   PairResult,
   ResultDiagnostic,
-  RunResult,
   SimulationResult,
   StateResult,
 } from "../coordinator/results/result.js";

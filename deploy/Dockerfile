@@ -35,6 +35,6 @@ ENV PATH=/opt/iozi/bin:$PATH
 ENV NVIDIA_DRIVER_CAPABILITIES=compute,utility,graphics
 # By number, or Kubernetes cannot tell that it is not root.
 USER 1000:1000
-EXPOSE 7400 9464
+EXPOSE 7700 9464
 ENTRYPOINT ["iozi"]
 CMD ["--help"]

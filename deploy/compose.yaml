@@ -16,7 +16,7 @@ x-links: &links
   IOZI_NATS_TOKEN_FILE: /run/secrets/nats.token
 
 x-worker-links: &worker-links
-  IOZI_COORDINATOR: coordinator:7400
+  IOZI_COORDINATOR: coordinator:7700
   IOZI_TLS_CA: /run/secrets/ca.crt
   IOZI_TOKEN_FILE: /run/secrets/worker.token
 
@@ -44,7 +44,7 @@ services:
     restart: unless-stopped
     environment:
       <<: [*telemetry, *links]
-      IOZI_LISTEN: 0.0.0.0:7400
+      IOZI_LISTEN: 0.0.0.0:7700
       IOZI_DATA: /data/runs
       IOZI_TLS_CERT: /run/secrets/coordinator.crt
       IOZI_TLS_KEY: /run/secrets/coordinator.key
@@ -52,7 +52,7 @@ services:
       IOZI_CLIENT_TOKEN_FILE: /run/secrets/client.token
     secrets: [ca.crt, coordinator.crt, coordinator.key, worker.token, client.token, nats.token]
     volumes: ["data:/data"]
-    ports: ["127.0.0.1:7400:7400"]
+    ports: ["127.0.0.1:7700:7700"]
     depends_on: [nats]
 
   worker:

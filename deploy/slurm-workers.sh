@@ -1,7 +1,7 @@
 #!/bin/bash
 # Starts one iozi worker for each GPU of a Slurm job. See docs/operations.md.
 #
-#   export IOZI_COORDINATOR=login1:7400 IOZI_NATS=tls://login1:4222
+#   export IOZI_COORDINATOR=login1:7700 IOZI_NATS=tls://login1:4222
 #   sbatch --ntasks=8 deploy/slurm-workers.sh secrets
 #
 #SBATCH --job-name=iozi-workers

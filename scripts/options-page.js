@@ -1,14 +1,11 @@
-// docs/options.md and the list of flags and keys, both made from the schema and the commands.
+// docs/options.md, made from the schema.
 import { format } from "prettier";
-import { createProgram } from "../dist/cli/program.js";
 import {
   infoOf,
   invertSchema,
   keyOf,
   OPTION_GROUPS,
-  simulateSchema,
   STATE_OPTIONS,
-  stateSchema,
 } from "../dist/coordinator/input/options.js";
 import { NAMED_POTENTIALS } from "../dist/coordinator/potential/named.js";
 
@@ -99,24 +96,3 @@ ${optionTable(invert.Cluster)}
 `;
 
 export const optionsPage = () => format(PAGE, { parser: "markdown" });
-
-/** One line for each argument and flag of each command, and for each key with its choices. */
-export function flagsAndKeys() {
-  const flags = createProgram().commands.flatMap((command) => [
-    ...command.registeredArguments.map(
-      (argument, i) =>
-        `iozi ${command.name()} argument ${i + 1}${argument.required ? "" : ", optional"}`,
-    ),
-    ...command.options.map(
-      (option) => `iozi ${command.name()} ${option.long}${option.isBoolean() ? "" : " VALUE"}`,
-    ),
-  ]);
-  const schemas = { invert: invertSchema, simulate: simulateSchema, state: stateSchema };
-  const keys = Object.entries(schemas).flatMap(([name, { shape }]) =>
-    Object.entries(shape).flatMap(([property, schema]) => {
-      const key = `key of ${name}: ${keyOf(property)}`;
-      return [key, ...(infoOf(schema)?.kind.choices ?? []).map((choice) => `${key}: ${choice}`)];
-    }),
-  );
-  return [...flags, ...keys].sort().join("\n") + "\n";
-}

@@ -9,7 +9,7 @@ import { apiReport } from "./api-report.js";
 export const ROOT = join(import.meta.dirname, "..");
 export const LIBRARY = join(ROOT, "dist/cli/library.d.ts");
 export const API_REPORT = join(ROOT, "test/surface/api.txt");
-export const FLAGS_AND_KEYS = join(ROOT, "test/surface/flags-and-keys.txt");
+export const NAMES = join(ROOT, "test/surface/names.txt");
 export const OPTIONS_PAGE = join(ROOT, "docs/options.md");
 export const PROTO_IMAGE = join(ROOT, "test/surface/protos.binpb");
 
@@ -22,8 +22,9 @@ if (process.argv[1] === import.meta.filename) {
   const { status, stderr } = buf(ROOT, "build", "--exclude-source-info", "-o", PROTO_IMAGE);
   if (status !== 0) throw new Error(stderr);
   writeFileSync(API_REPORT, apiReport(LIBRARY));
-  const { flagsAndKeys, optionsPage } = await import("./options-page.js");
-  writeFileSync(FLAGS_AND_KEYS, flagsAndKeys());
+  const { optionsPage } = await import("./options-page.js");
+  const { publicNames } = await import("./public-names.js");
+  writeFileSync(NAMES, publicNames());
   writeFileSync(OPTIONS_PAGE, await optionsPage());
   console.log("Wrote test/surface/ and docs/options.md.");
 }

@@ -10,7 +10,7 @@ function number(text: string): number {
 export function addExportCommand(program: Command): void {
   program
     .command("export")
-    .description("Write a run's potential as tables for molecular dynamics.")
+    .description("write a run's potential as tables for molecular dynamics")
     .argument("<dir>", "the folder of the run")
     .requiredOption("--format <name>", "lammps, hoomd, votca or gromacs", (name) =>
       name.toLowerCase(),
@@ -24,7 +24,7 @@ export function addExportCommand(program: Command): void {
       const { exportPotential } =
         await import("../../coordinator/results/export/export-potential.js");
       const { files, input, warnings, notes } = await exportPotential(dir, options);
-      for (const warning of warnings) console.error(`warning: ${warning}`);
+      for (const warning of warnings) console.error(`Warning: ${warning}`);
       for (const note of notes) console.error(note);
       console.error(`Wrote ${files.join(", ")}. For the engine's input:`);
       console.log(input);

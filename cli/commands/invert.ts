@@ -4,7 +4,7 @@ import { addOptionFlags } from "../option-flags.js";
 export function addInvertCommand(program: Command): void {
   const command = program
     .command("invert")
-    .description("Find the pair potential behind g(r), and S(q) if there is one.")
+    .description("find the pair potential behind g(r), and S(q) if there is one")
     .argument("[source]", "a job file, a folder that measure or simulate wrote, or a trajectory");
   addOptionFlags(command, "invert").action(async (source: string | undefined, flags: object) => {
     const { startInversion } = await import("../start-run.js");

@@ -1,18 +1,19 @@
 import type { Command } from "commander";
-import {
-  flagOf,
-  MEASURE_OPTIONS,
-  type MeasureFlags,
-} from "../../coordinator/input/measure-options.js";
+import { MEASURE_OPTIONS, type MeasureFlags } from "../../coordinator/input/measure-options.js";
+import { keyOf } from "../../coordinator/input/option-key.js";
 
-/** Adds the flags of a measurement that the command does not have yet. */
-function addMeasureFlags(command: Command): Command {
-  for (const [key, option] of Object.entries(MEASURE_OPTIONS)) {
-    const flag = flagOf(key);
-    if (command.options.some(({ long }) => long === flag)) continue;
-    command.option(option.argument ? `${flag} <${option.argument}>` : flag, option.help);
-  }
-  return command;
+async function measureFiles(files: string[], flags: MeasureFlags & { out: string }): Promise<void> {
+  const { measure } = await import("../../coordinator/measure/measure.js");
+  const { ProgressDisplay } = await import("../progress-display.js");
+  const display = new ProgressDisplay();
+  await measure(files, {
+    ...flags,
+    onProgress: (progress) =>
+      progress.kind === "frames"
+        ? display.showFrames(progress.done, progress.total)
+        : display.show(progress),
+  }).finally(() => display.close());
+  console.error(`Wrote ${flags.out}`);
 }
 
 export function addMeasureCommand(program: Command): void {
@@ -21,12 +22,8 @@ export function addMeasureCommand(program: Command): void {
     .description("measure g(r) and S(q) from coordinates")
     .argument("<trajectory...>", "LAMMPS dump, XYZ, GRO, DCD, GSD, XTC or CSV files, in order")
     .requiredOption("--out <dir>", "a new folder for g.dat, S.dat and result.json");
-  addMeasureFlags(command).action(
-    async (files: string[], flags: MeasureFlags & { out: string }) => {
-      const { measure } = await import("../../coordinator/measure/measure.js");
-      const { showMeasuring } = await import("../measure-progress.js");
-      await showMeasuring((onProgress) => measure(files, { ...flags, onProgress }));
-      console.error(`Wrote ${flags.out}`);
-    },
-  );
+  for (const [key, { argument, help }] of Object.entries(MEASURE_OPTIONS)) {
+    command.option(`--${keyOf(key)}${argument ? ` <${argument}>` : ""}`, help);
+  }
+  command.action(measureFiles);
 }

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 export function addReportCommand(program: Command): void {
   program
     .command("report")
-    .description("Write report.html and its plots for a run, finished or in progress.")
+    .description("write report.html and its plots for a run, finished or in progress")
     .argument("<dir>", "the folder of the run")
     .action(async (dir: string) => {
       const { writeReport } = await import("../../coordinator/results/write-results.js");

@@ -5,7 +5,7 @@ import { addOptionFlags } from "../option-flags.js";
 export function addResumeCommand(program: Command): void {
   const command = program
     .command("resume")
-    .description("Go on with a run that was stopped.")
+    .description("go on with a run that was stopped")
     .argument("<dir>", "the folder of the run");
   addOptionFlags(command, "resume").action(async (dir: string, flags: object) => {
     const [{ asFlags, parseOptions, withDefaults }, { resumeRun }, { atTerminal }] =

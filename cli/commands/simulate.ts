@@ -4,7 +4,7 @@ import { addOptionFlags } from "../option-flags.js";
 export function addSimulateCommand(program: Command): void {
   const command = program
     .command("simulate")
-    .description("Find g(r), S(q), the energy and the pressure of a pair potential.")
+    .description("find g(r), S(q), the energy and the pressure of a pair potential")
     .argument("[job]", "a job file");
   addOptionFlags(command, "simulate").action(async (job: string | undefined, flags: object) => {
     const { startSimulation } = await import("../start-run.js");

@@ -1,5 +1,6 @@
 // The options of a measurement: one table gives the flags, their help and their checks.
 import { IoziError } from "../../shared/errors.js";
+import { keyOf } from "./option-key.js";
 
 /** A species, and the types of the file that make it up; `*` stands for all the others. */
 export interface SpeciesChoice {
@@ -161,8 +162,25 @@ export type MeasureFlags = {
   [K in Key]?: string | number | boolean | readonly (string | number)[];
 };
 
-export const flagOf = (key: string): string =>
-  `--${key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+/** The same options as the library's `invert` declares them. */
+export interface TrajectoryValues {
+  types: string | Readonly<Record<string, string | number>> | readonly (string | number)[];
+  first: number;
+  last: number;
+  stride: number;
+  molecules: boolean;
+  moleculeSize: number;
+  masses: string | Readonly<Record<string, number>>;
+  topology: string;
+  box: number | readonly number[];
+  open: boolean;
+  region: string;
+  pixelSize: number | readonly number[];
+  fields: string | Readonly<Record<string, string | number>>;
+  rMax: number;
+  qMax: number;
+  binWidth: number;
+}
 
 export const wantsMolecules = (options: MeasureOptions): boolean =>
   options.molecules === true || options.moleculeSize !== undefined;
@@ -185,7 +203,7 @@ export function checkOptions(flags: MeasureFlags): MeasureOptions {
     if (given === undefined) return [];
     const value = option.parse(String(given));
     if (value !== undefined) return [[key, value]];
-    throw new IoziError("input", `${flagOf(key)} takes ${option.form}, not "${String(given)}"`);
+    throw new IoziError("input", `--${keyOf(key)} takes ${option.form}, not "${String(given)}"`);
   });
   const options = Object.fromEntries(entries) as MeasureOptions;
   const conflict = conflictIn(options);

@@ -65,7 +65,8 @@ function toNumber(whole: boolean): Coercion {
 }
 
 export function whole(least: number, most: number): ValueKind<number, number> {
-  const takes = `a whole number from ${least} to ${most}`;
+  const takes =
+    most === least + 1 ? `${least} or ${most}` : `a whole number from ${least} to ${most}`;
   return kind(takes, toNumber(true), z.number().int().min(least).max(most));
 }
 

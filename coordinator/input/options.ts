@@ -2,8 +2,10 @@
 // docs/options.md all come from here.
 import { z } from "zod/v3";
 import { LIMITS } from "../../shared/limits.js";
-import { MEASURE_OPTIONS, type MeasureFlags } from "./measure-options.js";
+import { MEASURE_OPTIONS, type TrajectoryValues } from "./measure-options.js";
 import * as takes from "./option-values.js";
+
+export { keyOf } from "./option-key.js";
 
 export interface OptionInfo {
   kind: takes.ValueKind<unknown, unknown>;
@@ -121,7 +123,7 @@ export const TARGET_OPTIONS = {
   pressure: option(takes.finite, "beta-p-over-n", "the virial pressure to reach, as βp/n", "free"),
 };
 
-type SelectionKey = Exclude<keyof MeasureFlags, "dimension" | "threads">;
+type SelectionKey = Exclude<keyof typeof MEASURE_OPTIONS, "dimension" | "threads">;
 
 /** Those of `measure`, which checks them itself. They may differ between states too. */
 export const TRAJECTORY_OPTIONS = Object.fromEntries(
@@ -133,7 +135,7 @@ export const TRAJECTORY_OPTIONS = Object.fromEntries(
         argument === undefined ? takes.onOrOff : takes.wordsFor(form, parse);
       return [name, option(kind, argument, words, otherwise)];
     }),
-) as { [K in SelectionKey]: Field<MeasureFlags[K], string | boolean | undefined> };
+) as { [K in SelectionKey]: Field<TrajectoryValues[K], string | boolean | undefined> };
 
 /** Only in the items of `states`. */
 export const STATE_OPTIONS = {
@@ -310,8 +312,3 @@ export type StateSettings = z.output<typeof stateSchema>;
 export type MachineSettings = z.output<typeof machineSchema>;
 export type InvertSettings = z.output<typeof invertSchema>;
 export type SimulateSettings = z.output<typeof simulateSchema>;
-
-/** `targetParticles` is the flag `--target-particles` and the job key `target-particles`. */
-export function keyOf(property: string): string {
-  return property.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-}

@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { IoziError } from "../../shared/errors.js";
 import { LIMITS } from "../../shared/limits.js";
 import type { Progress } from "../../shared/progress.js";
+import { warningsFirst } from "../findings.js";
 import { type Curves, curvesOf, totalOf } from "./block-errors.js";
 import { checkMeasurement } from "./checks.js";
 import { axesOf, estimator } from "./correlations.js";
@@ -77,7 +78,7 @@ function census(sample: Sample, total: Sums, closed: boolean): Census {
     frames,
     ...(corner
       ? { region: sidesOf(sample).map((side, k) => [corner[k], corner[k] + side]) }
-      : { box: cell.slice(0, dimension).map((edge) => edge.slice(0, dimension)) }),
+      : { boxVectors: cell.slice(0, dimension).map((edge) => edge.slice(0, dimension)) }),
   };
 }
 
@@ -126,9 +127,7 @@ export async function measure(
   });
   const blocks = totals.map((values) => sumsOf(plan, values));
   const { curves, facts } = evaluate({ plan, sample, survey, blocks }, findings);
-  const diagnostics = findings.diagnostics.toSorted(
-    (a, b) => Number(b.warning) - Number(a.warning),
-  );
+  const diagnostics = warningsFirst(findings.diagnostics);
   const result: MeasureResult = { kind: "measure", ...facts, readings, diagnostics };
   await writeMeasurement(out, result, curves);
   return result;

@@ -22,7 +22,7 @@ export interface MeasureResult {
   meanParticles: number | Record<string, number>;
   frames: number;
   /** The mean edges of a periodic box, as vectors. */
-  box?: number[][];
+  boxVectors?: number[][];
   /** The range of an open box along each axis. */
   region?: number[][];
   /** For each file, a line on how it was read. */

@@ -50,7 +50,7 @@ export interface PairResult {
 }
 
 /** What every run reports. The keys of `StateResult` describe the first state. */
-export interface RunResult extends StateResult {
+interface RunResult extends StateResult {
   dimension: number;
   species: string[];
   cutoff: number;

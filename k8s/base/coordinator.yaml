@@ -32,7 +32,7 @@ spec:
           envFrom:
             - configMapRef: { name: telemetry }
           env:
-            - { name: IOZI_LISTEN, value: "0.0.0.0:7400" }
+            - { name: IOZI_LISTEN, value: "0.0.0.0:7700" }
             - { name: IOZI_HTTP, value: "0.0.0.0:9464" }
             - { name: IOZI_DATA, value: /data/runs }
             - { name: IOZI_TLS_CERT, value: /run/secrets/tls/tls.crt }
@@ -49,7 +49,7 @@ spec:
             - name: OTEL_RESOURCE_ATTRIBUTES
               value: k8s.pod.name=$(POD_NAME),k8s.node.name=$(NODE_NAME)
           ports:
-            - { name: grpc, containerPort: 7400 }
+            - { name: grpc, containerPort: 7700 }
             - { name: http, containerPort: 9464 }
           # Kubelet's gRPC probe carries no TLS, so the probes use the plain HTTP port.
           startupProbe:
@@ -105,5 +105,5 @@ metadata:
 spec:
   selector: { app.kubernetes.io/name: iozi, app.kubernetes.io/component: coordinator }
   ports:
-    - { name: grpc, port: 7400, targetPort: grpc }
+    - { name: grpc, port: 7700, targetPort: grpc }
     - { name: http, port: 9464, targetPort: http }

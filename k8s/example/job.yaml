@@ -36,7 +36,7 @@ spec:
           envFrom:
             - configMapRef: { name: telemetry }
           env:
-            - { name: IOZI_COORDINATOR, value: "coordinator:7400" }
+            - { name: IOZI_COORDINATOR, value: "coordinator:7700" }
             - { name: IOZI_TLS_CA, value: /run/secrets/ca/ca.crt }
             - { name: IOZI_TOKEN_FILE, value: /run/secrets/tokens/client }
           resources:

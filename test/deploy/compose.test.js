@@ -37,11 +37,11 @@ test("Compose's NATS, coordinator and worker, run as processes, find each other"
   const secrets = makeSecrets(t);
   const receiver = await startReceiver();
   t.teardown(() => receiver.close());
-  const ports = { nats: [4222, 8222], coordinator: [7400, 9464], worker: [9464] };
+  const ports = { nats: [4222, 8222], coordinator: [7700, 9464], worker: [9464] };
   const specs = Object.keys(ports).map((name) => specOf(name, secrets, ports[name]));
   for (const { env } of specs) env.OTEL_EXPORTER_OTLP_ENDPOINT &&= receiver.endpoint;
   delete specs[0].env.OTEL_EXPORTER_OTLP_ENDPOINT;
-  const routes = { "nats:4222": ["nats", 4222], "coordinator:7400": ["coordinator", 7400] };
+  const routes = { "nats:4222": ["nats", 4222], "coordinator:7700": ["coordinator", 7700] };
   const { nats, coordinator, worker } = await layOut(t, specs, routes);
   for (const container of [nats, coordinator, worker]) container.start();
   await eventually("the worker is ready", () => worker.answers(9464, "/readyz"));

@@ -92,7 +92,7 @@ test("a worker holds no client token, and other namespaces cannot reach the serv
   const objects = installation("k8s/overlays/cpu", makeSecrets(t));
   const files = podOf(objects, "worker").volumes.flatMap((v) => Object.keys(filesOf(objects, v)));
   t.deepEqual(files.sort(), ["ca.crt", "nats", "worker"]);
-  for (const address of ["nats.iozi:4222", "coordinator.iozi:7400", "coordinator.iozi:9464"]) {
+  for (const address of ["nats.iozi:4222", "coordinator.iozi:7700", "coordinator.iozi:9464"]) {
     const faults = [...routeFaults(objects, address, { namespace: "default", labels: {} })];
     t.deepEqual(faults, [`no NetworkPolicy admits calls to ${address}`]);
   }

@@ -44,7 +44,7 @@ test("the Slurm script starts a worker on each task's own GPU", (t) => {
     writeFileSync(join(bin, name), `#!/bin/bash\n${text}\n`, { mode: 0o755 });
   }
   const slurm = { PATH: `${bin}:${process.env.PATH}`, SLURMD_NODENAME: "n1", SLURM_JOB_ID: "7" };
-  const env = { ...slurm, IOZI_COORDINATOR: "login1:7400", IOZI_NATS: "tls://login1:4222" };
+  const env = { ...slurm, IOZI_COORDINATOR: "login1:7700", IOZI_NATS: "tls://login1:4222" };
   const rest = "my secrets/worker.token worker --backend gpu --require-hardware --drain 60 --name";
   const started = (SEEN) => script("slurm-workers.sh", ["my secrets"], { ...env, SEEN }).stdout;
   t.is(started("4"), `00000000:3B:00.0 ${rest} n1-7-0\n00000000:3B:01.0 ${rest} n1-7-1\n`);

@@ -240,7 +240,7 @@ test("the command prints the engine's lines alone on stdout, and warns of a run 
   );
   t.is(status, 0, stderr);
   t.regex(stdout, /^# kT = 1\npair_style table linear \d+\npair_coeff 1 1 u.table A-A 2.5\n$/);
-  t.regex(stderr, /warning: The run has not finished/);
+  t.regex(stderr, /Warning: The run has not finished/);
 });
 
 test("bad options and destinations are refused with a remedy, and nothing is written", async (t) => {

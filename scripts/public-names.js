@@ -1,0 +1,65 @@
+// Every name that users' scripts can depend on, besides those of the library and the RPCs.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { createProgram } from "../dist/cli/program.js";
+import {
+  infoOf,
+  invertSchema,
+  keyOf,
+  simulateSchema,
+  stateSchema,
+} from "../dist/coordinator/input/options.js";
+import { NAMED_POTENTIALS } from "../dist/coordinator/potential/named.js";
+
+/** The first group of each match of `pattern` in the sources under `folder`, once each. */
+function namesIn(folder, pattern) {
+  const dir = join(import.meta.dirname, "..", folder);
+  const names = readdirSync(dir, { recursive: true })
+    .filter((file) => file.endsWith(".ts"))
+    .flatMap((file) => [...readFileSync(join(dir, file), "utf8").matchAll(pattern)])
+    .map((match) => match[1]);
+  return [...new Set(names)];
+}
+
+export const diagnosticCodes = () =>
+  namesIn("coordinator", /\b(?:(?:note|warn|warning)\(|code:)\s*"([a-z-]+)",\s(?!message, fatal)/g);
+
+export const metrics = () => namesIn("shared/telemetry", /"(iozi\.[a-z_.]+)"(?::\s+"|, \{)/g);
+
+function flagsOf(command) {
+  const name = `iozi ${command.name()}`;
+  return [
+    ...command.registeredArguments.map(
+      (argument, i) => `${name} argument ${i + 1}${argument.required ? "" : ", optional"}`,
+    ),
+    ...command.options.map(
+      (option) =>
+        `${name} ${option.long}${option.isBoolean() ? "" : " VALUE"}` +
+        (option.envVar ? `, or ${option.envVar}` : ""),
+    ),
+  ];
+}
+
+function keysOf(name, { shape }) {
+  return Object.entries(shape).flatMap(([property, schema]) => {
+    const key = `key of ${name}: ${keyOf(property)}`;
+    return [key, ...(infoOf(schema)?.kind.choices ?? []).map((choice) => `${key}: ${choice}`)];
+  });
+}
+
+/** One line for each name, in order. */
+export function publicNames() {
+  const lines = [
+    ...createProgram().commands.flatMap(flagsOf),
+    ...keysOf("invert", invertSchema),
+    ...keysOf("simulate", simulateSchema),
+    ...keysOf("state", stateSchema),
+    ...Object.entries(NAMED_POTENTIALS).flatMap(([name, { defaults }]) =>
+      Object.entries(defaults).map(([key, value]) => `potential ${name}: ${key}=${value}`),
+    ),
+    ...namesIn("cli", /"(IOZI_[A-Z_]+)"/g).map((name) => `secret: ${name}`),
+    ...diagnosticCodes().map((code) => `diagnostic: ${code}`),
+    ...metrics().map((name) => `metric: ${name}`),
+  ];
+  return `${lines.sort().join("\n")}\n`;
+}
