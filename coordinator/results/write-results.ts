@@ -7,7 +7,7 @@ import { resultOf } from "./result.js";
 import { tableFiles } from "./tables.js";
 
 async function drawReport(dir: string, job: Job, outcome?: Outcome): Promise<void> {
-  // The plotting library takes longer to load than a short simulation takes to run.
+  // Only an inversion draws one.
   const { reportFiles } = await import("./report/page.js");
   await Promise.all(
     reportFiles(job, outcome).map(({ name, text }) =>

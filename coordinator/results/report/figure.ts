@@ -1,11 +1,11 @@
 // Draws a figure as one self-contained SVG: a legend, then panels that share their x axis.
-import * as Plot from "@observablehq/plot";
-import { parseHTML } from "linkedom/worker";
-import { Markup, markup } from "../markup.js";
+import { ticks } from "d3-array";
+import { type Content, type Markup, markup } from "../markup.js";
 
 const WIDTH = 520;
 const FONT_SIZE = 14;
 const MARGIN = { left: 80, right: 14, top: 8, bottom: 46 };
+const PANEL_WIDTH = WIDTH - MARGIN.left - MARGIN.right;
 const LEGEND_ROW = 22;
 export const INK = "#1f2430";
 export const GREY = "#6b7280";
@@ -15,12 +15,22 @@ export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "
 
 export type Interval = [low: number, high: number];
 
+/** From values to pixels, which count from the top left corner of a panel's frame. */
+export interface Scales {
+  x(value: number): number;
+  y(value: number): number;
+  width: number;
+  height: number;
+}
+
+export type Mark = (scales: Scales) => Content;
+
 export interface Panel {
   label: string;
   domain: Interval;
   height: number;
   logarithmic?: boolean;
-  marks: Plot.Markish[];
+  marks: (Mark | undefined)[];
 }
 
 export interface LegendEntry {
@@ -73,52 +83,51 @@ function decades([low, high]: Interval): number[] {
   return Array.from({ length: (last - first) / stride + 1 }, (_, i) => 10 ** (first + i * stride));
 }
 
-const { document } = parseHTML("<!doctype html><html></html>") as unknown as Window;
+/** Maps an interval onto pixels, to a hundredth of one. */
+function scale(domain: Interval, [from, to]: Interval, logarithmic = false): Scales["x"] {
+  const warp = logarithmic ? Math.log10 : (value: number) => value;
+  const [low, high] = domain.map(warp);
+  return (value) =>
+    Math.round(100 * (from + ((to - from) * (warp(value) - low)) / (high - low))) / 100;
+}
+
+/** Only the lowest panel has numbers and a label. */
+function drawXAxis(axis: Figure["x"], { x, width, height }: Scales, lowest: boolean): Markup {
+  const values = axis.ticks ?? ticks(...axis.domain, 6);
+  const numbers = values.map(
+    (value) => markup`<text x="${x(value)}" y="9" dy="0.71em">${tickLabel(value)}</text>`,
+  );
+  const label = markup`<text aria-label="x-axis label" x="${width / 2}" y="${MARGIN.bottom - 6}">${axis.label}</text>`;
+  return markup`<g transform="translate(0,${height})"><path stroke="currentColor" d="${values.map((value) => `M${x(value)},0v4`)}"/>${lowest && [numbers, label]}</g>`;
+}
+
+function drawYAxis({ label, domain, logarithmic }: Panel, { y, height }: Scales): Markup {
+  const values = logarithmic ? decades(domain) : ticks(...domain, Math.max(3.3, height / 45));
+  const numbers = values.map(
+    (value) => markup`<text x="-9" y="${y(value)}" dy="0.32em">${tickLabel(value)}</text>`,
+  );
+  return markup`<path stroke="currentColor" d="${values.map((value) => `M0,${y(value)}h-4`)}"/><g text-anchor="end">${numbers}</g>
+<text aria-label="y-axis label" transform="translate(${2 - MARGIN.left},${height / 2}) rotate(-90)" dy="0.71em">${label}</text>`;
+}
 
 function drawPanel(figure: Figure, index: number, top: number): { svg: Markup; height: number } {
-  const { label, domain, logarithmic, marks, height: inner } = figure.panels[index];
-  const last = index === figure.panels.length - 1;
-  const marginBottom = last ? MARGIN.bottom : MARGIN.top;
-  const height = MARGIN.top + inner + marginBottom;
-  const axis = { labelAnchor: "center", labelArrow: "none", tickSize: 4 } as const;
-  const svg = Plot.plot({
-    document,
-    width: WIDTH,
-    height,
-    marginLeft: MARGIN.left,
-    marginRight: MARGIN.right,
-    marginTop: MARGIN.top,
-    marginBottom,
-    x: {
-      ...axis,
-      type: "linear",
-      domain: figure.x.domain,
-      ticks: figure.x.ticks ?? 6,
-      label: last ? figure.x.label : null,
-      labelOffset: MARGIN.bottom - 6,
-      tickFormat: last ? tickLabel : () => "",
-    },
-    y: {
-      ...axis,
-      type: logarithmic ? "log" : "linear",
-      domain,
-      ticks: logarithmic ? decades(domain) : Math.max(3.3, inner / 45),
-      label,
-      labelOffset: MARGIN.left - 2,
-      tickFormat: tickLabel,
-    },
-    marks: [...marks, Plot.frame({ stroke: GREY })],
-  });
-  // Plot numbers its clip paths through the whole process, which would make equal runs differ.
-  const body = [...svg.children]
-    .filter(({ localName }) => localName !== "style")
-    .map(({ outerHTML }) => outerHTML)
-    .join("")
-    .replace(/plot-clip-\d+/g, `clip-${inner}`);
-  return {
-    svg: markup`<g transform="translate(0,${top})" text-anchor="middle">${new Markup(body)}</g>`,
+  const panel = figure.panels[index];
+  const { domain, logarithmic, marks, height } = panel;
+  const lowest = index === figure.panels.length - 1;
+  const scales = {
+    x: scale(figure.x.domain, [0, PANEL_WIDTH]),
+    y: scale(domain, [height, 0], logarithmic),
+    width: PANEL_WIDTH,
     height,
   };
+  // An inner svg element clips what it holds.
+  const svg = markup`<g transform="translate(${MARGIN.left},${top + MARGIN.top})" text-anchor="middle" font-variant="tabular-nums">
+${drawXAxis(figure.x, scales, lowest)}
+${drawYAxis(panel, scales)}
+<svg width="${PANEL_WIDTH}" height="${height}">${marks.map((mark) => mark?.(scales))}</svg>
+<rect width="${PANEL_WIDTH}" height="${height}" fill="none" stroke="${GREY}"/>
+</g>`;
+  return { svg, height: MARGIN.top + height + (lowest ? MARGIN.bottom : MARGIN.top) };
 }
 
 export function drawFigure(figure: Figure): Markup {

@@ -1,9 +1,16 @@
-import * as Plot from "@observablehq/plot";
 import type { Job } from "../../../shared/generated/iozi/v1/job.js";
 import type { IterationSummary } from "../../../shared/generated/iozi/v1/outcome.js";
 import { stateNames } from "../file-names.js";
-import { COLOURS, type Figure, GREY, INK, type Interval, type LegendEntry } from "./figure.js";
-import { dashed, extent, line, type Point } from "./marks.js";
+import {
+  COLOURS,
+  type Figure,
+  GREY,
+  INK,
+  type Interval,
+  type LegendEntry,
+  type Mark,
+} from "./figure.js";
+import { crosses, dashed, dots, errorBar, extent, line, type Point } from "./marks.js";
 
 /** A longer run is drawn as a line alone. */
 const MOST_MARKERS = 60;
@@ -23,9 +30,8 @@ function wholeDecades(points: readonly Point[]): Interval {
   return [10 ** Math.floor(low), 10 ** Math.ceil(high)];
 }
 
-function joinedDots(points: Point[], colour: string): Plot.Markish[] {
-  const dots = Plot.dot(points.length > MOST_MARKERS ? [] : points, { fill: colour, r: 3 });
-  return [line(points, colour), dots];
+function joinedDots(points: Point[], colour: string): Mark[] {
+  return [line(points, colour), dots(points.length > MOST_MARKERS ? [] : points, colour)];
 }
 
 function convergenceFigure(job: Job, history: readonly IterationSummary[]): Figure {
@@ -69,7 +75,7 @@ function convergenceFigure(job: Job, history: readonly IterationSummary[]): Figu
           dashed(goal, COLOURS[1]),
           ...joinedDots(error, COLOURS[1]),
           ...joinedDots(residual, COLOURS[0]),
-          Plot.dot(takenBack, { symbol: "times", stroke: INK, strokeWidth: 2, r: 6 }),
+          crosses(takenBack, INK),
         ],
       },
       {
@@ -105,12 +111,9 @@ function pressureFigure(job: Job, history: readonly IterationSummary[]): Figure 
   ]);
   const marks = states.flatMap(({ rows, goal, colour }) => [
     dashed(goal, colour),
-    Plot.ruleX(rows.length > MOST_MARKERS ? [] : rows, {
-      x: "iteration",
-      y1: "low",
-      y2: "high",
-      stroke: colour,
-    }),
+    ...(rows.length > MOST_MARKERS ? [] : rows).map(({ iteration, low, high }) =>
+      errorBar(iteration, low, high, colour),
+    ),
     ...joinedDots(
       rows.map(({ iteration, value }) => [iteration, value]),
       colour,

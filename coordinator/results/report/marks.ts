@@ -1,6 +1,6 @@
-// Plot's marks for sampled curves, thinned to what the eye can tell apart.
-import * as Plot from "@observablehq/plot";
-import { GREY, type Interval } from "./figure.js";
+// What a panel shows, as SVG. Sampled curves are thinned to what the eye can tell apart.
+import { type Content, type Markup, markup } from "../markup.js";
+import { GREY, type Interval, type Mark, type Scales } from "./figure.js";
 
 /** About one for each pixel. */
 const LINE_POINTS = 400;
@@ -25,16 +25,57 @@ function thinned(points: Point[]): Point[] {
   return kept;
 }
 
-export function line(points: Point[], stroke: string, options?: Plot.LineOptions): Plot.Markish {
-  return Plot.line(thinned(points), { stroke, strokeWidth: 1.8, clip: true, ...options });
+/** Each point as "x,y" in pixels. One that has no place on these scales is left out. */
+function placed(points: Point[], scales: Scales): string[] {
+  return points
+    .map(([x, y]) => [scales.x(x), scales.y(y)])
+    .filter(([x, y]) => Number.isFinite(x + y))
+    .map(([x, y]) => `${x},${y}`);
 }
 
-export function dashed(points: Point[], stroke: string): Plot.Markish {
-  return line(points, stroke, { strokeWidth: 1.2, strokeDasharray: "5 3" });
+function path(label: string, style: Markup, steps: string[]): Content {
+  return steps.length > 0 && markup`<path aria-label="${label}" ${style} d="${steps.join("")}"/>\n`;
+}
+
+/** The steps of a path through these places. */
+function joined(places: string[]): string[] {
+  return places.map((place, i) => (i === 0 ? "M" : "L") + place);
+}
+
+function stroke(colour: string, width: number): Markup {
+  return markup`fill="none" stroke="${colour}" stroke-width="${width}"`;
+}
+
+export function line(points: Point[], colour: string, width = 1.8, dashes = "none"): Mark {
+  const style = markup`${stroke(colour, width)} stroke-dasharray="${dashes}" stroke-linecap="round" stroke-linejoin="round"`;
+  return (scales) => path("line", style, joined(placed(thinned(points), scales)));
+}
+
+export function dashed(points: Point[], colour: string): Mark {
+  return line(points, colour, 1.2, "5 3");
+}
+
+/** Draws `shape`, a path in relative steps, at each point. */
+function symbols(points: Point[], shape: string, style: Markup): Mark {
+  return (scales) => {
+    const steps = placed(points, scales).map((place) => `M${place}${shape}`);
+    return path("symbols", style, steps);
+  };
+}
+
+const ring = (r: number): string =>
+  `m${-r},0a${r},${r} 0 0 0 ${2 * r},0a${r},${r} 0 0 0 ${-2 * r},0`;
+
+export function dots(points: Point[], colour: string): Mark {
+  return symbols(points, ring(3), markup`fill="${colour}"`);
+}
+
+export function crosses(points: Point[], colour: string): Mark {
+  return symbols(points, "m-6,-6l12,12m0,-12l-12,12", stroke(colour, 2));
 }
 
 /** Evenly spaced along the curve as it is drawn, so that a steep flank gets its share. */
-export function circles(points: Point[], stroke: string, x: Interval, y: Interval): Plot.Markish {
+export function circles(points: Point[], colour: string, x: Interval, y: Interval): Mark {
   const gap = ([x0, y0]: Point, [x1, y1]: Point): number =>
     Math.hypot((x1 - x0) / (x[1] - x[0]), (0.5 * (y1 - y0)) / (y[1] - y[0]));
   const kept: Point[] = [];
@@ -43,25 +84,33 @@ export function circles(points: Point[], stroke: string, x: Interval, y: Interva
   }
   const stride = Math.ceil(kept.length / (2 * CIRCLES));
   const shown = kept.filter((_, i) => i % stride === 0);
-  return Plot.dot(shown, { stroke, strokeWidth: 0.9, r: 2.6, clip: true });
+  return symbols(shown, ring(2.6), stroke(colour, 0.9));
 }
 
 /** The area between two curves on the same positions. */
-export function band(x: number[], low: number[], high: number[], fill: string): Plot.Markish {
+export function band(x: number[], low: number[], high: number[], colour: string): Mark {
   const stride = Math.ceil(x.length / LINE_POINTS);
   const rows = x.map((_, i) => i).filter((i) => i % stride === 0 || i === x.length - 1);
-  return Plot.areaY(rows, {
-    x: (i: number) => x[i],
-    y1: (i: number) => low[i],
-    y2: (i: number) => high[i],
-    fill,
-    fillOpacity: 0.22,
-    clip: true,
-  });
+  const edge = (y: number[]): Point[] => rows.map((i) => [x[i], y[i]]);
+  const outline = [...edge(high), ...edge(low).reverse()];
+  const style = markup`fill="${colour}" fill-opacity="0.22"`;
+  return (scales) => path("band", style, joined(placed(outline, scales)));
 }
 
-export function level(y: number): Plot.Markish {
-  return Plot.ruleY([y], { stroke: GREY, strokeOpacity: 0.45 });
+export function errorBar(x: number, low: number, high: number, colour: string): Mark {
+  return line(pointsOf([x, x], [low, high]), colour, 1);
+}
+
+/** A faint line across the whole panel. */
+export function level(y: number): Mark {
+  const style = markup`${stroke(GREY, 1)} stroke-opacity="0.45"`;
+  return (scales) => path("level", style, [`M0,${scales.y(y)}H${scales.width}`]);
+}
+
+/** Shades the panel from its left edge to x. */
+export function strip(x: number): Mark {
+  const style = markup`fill="${GREY}" fill-opacity="0.13"`;
+  return (scales) => path("strip", style, [`M0,0H${scales.x(x)}V${scales.height}H0`]);
 }
 
 /** The range of the finite values with a margin, and never a single point. */

@@ -1,11 +1,17 @@
-import * as Plot from "@observablehq/plot";
 import type { Job } from "../../../shared/generated/iozi/v1/job.js";
 import type { Outcome, PairOutcome } from "../../../shared/generated/iozi/v1/outcome.js";
 import { potentialFunction } from "../../potential/evaluate.js";
 import { stateNames } from "../file-names.js";
 import { errorScope } from "../tables.js";
-import { type Figure, GREY, type Interval, type LegendEntry, type Panel } from "./figure.js";
-import { band, dashed, extent, level, line, type Point, pointsOf } from "./marks.js";
+import {
+  type Figure,
+  GREY,
+  type Interval,
+  type LegendEntry,
+  type Mark,
+  type Panel,
+} from "./figure.js";
+import { band, dashed, extent, level, line, type Point, pointsOf, strip } from "./marks.js";
 import { type PairGroup, pairGroups } from "./pair-groups.js";
 
 /** A core that is lower than this many kT is soft, and is shown whole. */
@@ -59,7 +65,7 @@ function energyPanel(pairs: Drawn[], x: Interval, y: Interval): Panel {
   const bounded = (u: number): number => Math.min(u, y[1] + 20 * (y[1] - y[0]));
   const shown = (points: Point[]): Point[] => points.map(([r, u]) => [r, bounded(u)]);
   const marks = pairs.flatMap(({ table, seed, curve, colour, held }) => {
-    const fitted = line(shown(curve), colour, { strokeWidth: 2 });
+    const fitted = line(shown(curve), colour, 2);
     if (!table || held) return [fitted];
     const offset = (errors: number): number[] =>
       table.y.map((u, i) => bounded(u + errors * table.error[i]));
@@ -78,9 +84,9 @@ function energyPanel(pairs: Drawn[], x: Interval, y: Interval): Panel {
 }
 
 /** Where no pair of the figure is fixed by the data. */
-function shade(pairs: Drawn[], x: Interval): Plot.Markish {
+function shade(pairs: Drawn[], x: Interval): Mark | undefined {
   const edge = Math.min(...pairs.map(({ extrapolatedBelow }) => extrapolatedBelow));
-  return edge > x[0] ? Plot.rect([0], { x1: x[0], x2: edge, fill: GREY, fillOpacity: 0.13 }) : null;
+  return edge > x[0] ? strip(edge) : undefined;
 }
 
 function errorPanel(pairs: Drawn[], x: Interval): Panel {

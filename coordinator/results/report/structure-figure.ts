@@ -45,9 +45,7 @@ function residualPanel(comparisons: Comparison[]): Panel[] {
       ),
     ),
     level(0),
-    ...residuals.map(({ x, difference, colour }) =>
-      line(pointsOf(x, difference), colour, { strokeWidth: 1.1 }),
-    ),
+    ...residuals.map(({ x, difference, colour }) => line(pointsOf(x, difference), colour, 1.1)),
   ];
   return [{ label: "residual", domain: [-reach, reach], height: 84, marks }];
 }
@@ -65,7 +63,7 @@ function structureFigure(
   const y = extent([0, 1, ...curves.flatMap((curve) => curve.y)]);
   const marks = comparisons.flatMap(({ simulated, target, colour }) => [
     target && circles(pointsOf(target.x, target.y), colour, x, y),
-    simulated && line(pointsOf(simulated.x, simulated.y), colour, { strokeWidth: 1.5 }),
+    simulated && line(pointsOf(simulated.x, simulated.y), colour, 1.5),
   ]);
   const residuals = residualPanel(comparisons);
   const entry = (shown: boolean, label: string, symbol: LegendEntry["symbol"]): LegendEntry[] =>
