@@ -96,26 +96,33 @@ function natsUrl(text: string): URL {
   });
 }
 
-/** A URL may hold USER:PASSWORD@ or TOKEN@, as for NATS's own tools. */
-function credentialsIn(url: URL): Pick<NatsSettings, "user" | "password" | "token"> {
-  const [user, password] = [url.username, url.password].map((part) => unescape(part));
-  hideSecret(password || user);
-  return password ? { user, password } : { token: user || undefined };
+/** A URL may hold USER:PASSWORD@ or TOKEN@, as for NATS's own tools. Flags count above it. */
+function loginOf(flags: ServiceFlags, url: URL): Pick<NatsSettings, "user" | "password" | "token"> {
+  const [first, second] = [url.username, url.password].map((part) => unescape(part) || undefined);
+  const password =
+    secret("--nats-password-file", flags.natsPasswordFile, "IOZI_NATS_PASSWORD") ?? second;
+  const [userInUrl, tokenInUrl] = password === undefined ? [undefined, first] : [first, undefined];
+  hideSecret(second ?? tokenInUrl ?? "");
+  const user = flags.natsUser ?? userInUrl;
+  if ((user === undefined) !== (password === undefined)) {
+    throw new IoziError("input", "a NATS user and a password go together", {
+      remedy: "Give --nats-user, and --nats-password-file or IOZI_NATS_PASSWORD.",
+    });
+  }
+  const token = secret("--nats-token-file", flags.natsTokenFile, "IOZI_NATS_TOKEN") ?? tokenInUrl;
+  return { user, password, token };
 }
 
 export function natsSettingsOf(flags: ServiceFlags): NatsSettings {
   const urls = flags.nats.split(",").map((text) => natsUrl(text.trim()));
-  const inUrl = credentialsIn(urls[0]);
   const ca = authority("--nats-ca", flags.natsCa)?.toString();
   const own = identity("--nats", flags.natsCert, flags.natsKey);
   const wantsTls = ca || own || urls.some(({ protocol }) => protocol === "tls:");
-  const password = secret("--nats-password-file", flags.natsPasswordFile, "IOZI_NATS_PASSWORD");
+  const { natsCreds } = flags;
   return {
     servers: urls.map(({ hostname, port }) => `${hostname}:${port || 4222}`),
     tls: wantsTls ? { ca, cert: own?.cert.toString(), key: own?.key.toString() } : undefined,
-    creds: flags.natsCreds === undefined ? undefined : read("--nats-creds", flags.natsCreds),
-    user: flags.natsUser ?? inUrl.user,
-    password: password ?? inUrl.password,
-    token: secret("--nats-token-file", flags.natsTokenFile, "IOZI_NATS_TOKEN") ?? inUrl.token,
+    creds: natsCreds === undefined ? undefined : read("--nats-creds", natsCreds).toString(),
+    ...loginOf(flags, urls[0]),
   };
 }

@@ -1,5 +1,6 @@
 // This folder is all that knows of the NATS client library.
 import {
+  type Authenticator,
   connect,
   type ConnectionOptions,
   credsAuthenticator,
@@ -17,7 +18,8 @@ export interface NatsSettings {
   servers: string[];
   /** If present, a server without TLS is refused. */
   tls?: { ca?: string; cert?: string; key?: string };
-  creds?: Uint8Array;
+  /** The text of a credentials file. */
+  creds?: string;
   user?: string;
   password?: string;
   token?: string;
@@ -31,6 +33,20 @@ export const subjectOf = (queue: string): string => `iozi.${queue}.tickets`;
 const PING_MS = 10_000;
 const CONNECT_MS = 5_000;
 
+/** The library parses a file only as it connects, and only with a bare line feed after each line. */
+function authenticatorOf(creds: string): Authenticator {
+  const authenticator = credsAuthenticator(Buffer.from(`${creds.replaceAll("\r", "")}\n`));
+  try {
+    authenticator("a trial nonce");
+  } catch (cause) {
+    throw new IoziError("input", "--nats-creds does not hold a user's JWT and a sound seed", {
+      remedy: "Give the file that nsc generate creds writes.",
+      cause,
+    });
+  }
+  return authenticator;
+}
+
 function optionsOf({
   servers,
   tls,
@@ -43,7 +59,7 @@ function optionsOf({
     name: "iozi",
     servers,
     ...(tls && { tls }),
-    ...(creds && { authenticator: credsAuthenticator(creds) }),
+    ...(creds !== undefined && { authenticator: authenticatorOf(creds) }),
     user,
     pass: password,
     token,
@@ -87,9 +103,10 @@ export class NatsLink {
   private async keepConnected(): Promise<void> {
     const { signal } = this.closing;
     const servers = this.settings.servers.join(",");
+    const options = optionsOf(this.settings);
     for (let attempt = 0, admitted = false; !signal.aborted; attempt++) {
       try {
-        await this.serve(await connect(optionsOf(this.settings)));
+        await this.serve(await connect({ ...options }));
         [attempt, admitted] = [-1, true];
       } catch (cause) {
         if (!admitted && isRefusal(cause)) {
