@@ -1,6 +1,6 @@
-// Builds dist/: generated messages, then TypeScript, the WASM kernels and the WGSL sources.
+// Builds dist/: generated messages, then TypeScript, the WASM kernels, WGSL and the bundles.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, mkdirSync, rmSync, statSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, rmSync, statSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
 const root = join(import.meta.dirname, "..");
@@ -34,4 +34,4 @@ cpSync("worker", "dist/worker", {
   recursive: true,
   filter: (path) => statSync(path).isDirectory() || path.endsWith(".wgsl"),
 });
-chmodSync("dist/cli/main.js", 0o755);
+await import("./bundle.js");

@@ -3,12 +3,11 @@ import { type Job, JobKind } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { writeAtomic } from "../store/atomic-write.js";
 import { readRun } from "../store/run-folder.js";
+import { reportFiles } from "./report/page.js";
 import { resultOf } from "./result.js";
 import { tableFiles } from "./tables.js";
 
 async function drawReport(dir: string, job: Job, outcome?: Outcome): Promise<void> {
-  // Only an inversion draws one.
-  const { reportFiles } = await import("./report/page.js");
   await Promise.all(
     reportFiles(job, outcome).map(({ name, text }) =>
       writeAtomic(join(dir, name), text, { durable: false }),

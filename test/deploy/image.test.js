@@ -1,7 +1,7 @@
 // Carries out the Dockerfile without a container engine: each stage is a folder, and its base image
 // is this machine.
 import { execFile, execFileSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { promisify } from "node:util";
 
@@ -98,14 +98,10 @@ test("the Dockerfile's steps make an image whose entry point runs as another use
   t.true(existsSync(join(cwd, "lj/report.html")));
 
   // What the commands load only on demand is there too.
-  const load = `for (const file of process.argv.slice(1)) await import("./dist/" + file);`;
-  const modules = [
-    "shared/telemetry/sdk.js",
-    "shared/telemetry/status-server.js",
-    "cli/cluster/worker-process.js",
-    "cli/cluster/coordinator-process.js",
-    "cli/remote-run.js",
-  ];
+  const load = `for (const file of process.argv.slice(1)) await import("./dist/chunks/" + file);`;
+  const chunks = readdirSync(join(image.root, "opt/iozi/dist/chunks"));
+  const modules = chunks.filter((name) => name.endsWith(".js"));
+  t.true(modules.includes("worker-process.js"));
   const options = { cwd: join(image.root, "opt/iozi"), env };
   t.notThrows(() => execFileSync("node", ["--input-type=module", "-e", load, ...modules], options));
 });

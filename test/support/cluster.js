@@ -113,8 +113,8 @@ export class Cluster {
   /** For `quirks`, and `becomes(quirks)` later on, see worker-quirks.js. */
   addWorker({ name = `w${this.workers.length + 1}`, quirks, flags = [], env } = {}) {
     const words = [
-      ...(quirks ? ["--import", join(import.meta.dirname, "worker-quirks.js")] : []),
-      ...[MAIN, "worker", "--coordinator", this.address, "--nats", this.natsUrl, "--name", name],
+      quirks ? join(import.meta.dirname, "worker-quirks.js") : MAIN,
+      ...["worker", "--coordinator", this.address, "--nats", this.natsUrl, "--name", name],
       ...[
         "--backend",
         "cpu",

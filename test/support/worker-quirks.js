@@ -1,6 +1,7 @@
-// Loaded with --import into a real `iozi worker`, to make it misbehave as QUIRKS says, and as each
-// line on its stdin adds.
+// A real `iozi worker` that misbehaves as QUIRKS says, and as each line on its stdin adds. It runs
+// the single modules, because nothing can reach into the bundle.
 import { createInterface } from "node:readline";
+import { runCommandLine } from "../../dist/cli/command-line.js";
 import { WorkerServiceClient } from "../../dist/shared/generated/iozi/v1/worker_service.js";
 import { Lane } from "../../dist/worker/cpu/lane.js";
 
@@ -58,3 +59,5 @@ Lane.prototype.run = function (ensemble, slice, reply) {
   if (quirks.fails) setImmediate(reply, { failure: quirks.fails });
   else run.call(this, ensemble, slice, reply);
 };
+
+await runCommandLine();

@@ -60,8 +60,9 @@ test("only the signal that is asked for is sent, as protobuf by default", async 
 
 test("without OTEL_ variables no OpenTelemetry code is loaded", async (t) => {
   const { stderr } = await simulate(t, { NODE_DEBUG: "module" });
-  t.regex(stderr, /node_modules.commander/);
   t.notRegex(stderr, /@opentelemetry/);
+  const traced = await simulate(t, { NODE_DEBUG: "module", OTEL_TRACES_EXPORTER: "console" });
+  t.regex(traced.stderr, /@opentelemetry/);
 });
 
 test("a collector that is down, or never answers, changes nothing in a run", async (t) => {
