@@ -24,3 +24,10 @@ export interface Procedure {
   /** A forecast of the moves still to make, this iterate's included. */
   movesLeft(iterate: Iterate): number;
 }
+
+/** A procedure whose answers may come later, as from another thread. */
+export type AwaitedProcedure = {
+  [K in keyof Procedure]: Procedure[K] extends (...args: infer A) => infer R
+    ? (...args: A) => R | Promise<R>
+    : Procedure[K];
+};

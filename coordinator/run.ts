@@ -10,7 +10,7 @@ import type { Sampler } from "../shared/sampler.js";
 import { countIteration, countRunEnd } from "../shared/telemetry/metrics.js";
 import { inSpan } from "../shared/telemetry/spans.js";
 import { procedureFor } from "./procedure-for.js";
-import type { Procedure } from "./procedure.js";
+import type { AwaitedProcedure } from "./procedure.js";
 import { IterationClock } from "./iteration-clock.js";
 import { writeResults } from "./results/write-results.js";
 import { sampleIteration } from "./sample-iteration.js";
@@ -21,7 +21,7 @@ export interface RunOptions {
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
   /** `procedureFor(folder.job)`, if the caller has made it already. */
-  procedure?: Procedure;
+  procedure?: AwaitedProcedure;
   /** Writes the user's files; `writeResults` by default. */
   write?: typeof writeResults;
   /** Makes each write that the run cannot do without. It may wait for room and try again. */
@@ -39,7 +39,7 @@ async function runIteration(run: Run, iterate: Iterate, before: number): Promise
   const { procedure, folder, sampler, signal, onProgress } = run;
   const { iteration } = iterate;
   const clock = new IterationClock(iteration);
-  const forecast = procedure.movesLeft(iterate);
+  const forecast = await procedure.movesLeft(iterate);
   const onMoves = (moves: number): void =>
     onProgress({ kind: "sampling", iteration, moves: before + moves, movesLeft: forecast - moves });
 
@@ -66,7 +66,7 @@ async function runIteration(run: Run, iterate: Iterate, before: number): Promise
 async function runToEnd(run: Run, last: IterationRecord | undefined): Promise<Outcome> {
   announce(run, last);
   let outcome = last?.outcome;
-  let next = last ? last.next : run.procedure.first();
+  let next = last ? last.next : await run.procedure.first();
   while (next) {
     run.signal.throwIfAborted();
     const [iterate, moves] = [next, outcome?.moves ?? 0];

@@ -27,7 +27,7 @@ import type { ConnectionFlags } from "./flags.js";
 
 /** How long a coordinator that has never answered is tried: the address may simply be wrong. */
 const FIRST_CONTACT_MS = 5_000;
-/** For one that takes the connection and is slow to answer, as during a long update. */
+/** For one that takes the connection and is slow to answer. */
 const FIRST_ANSWER_MS = 60_000;
 
 export interface ClientOptions extends ConnectionFlags {

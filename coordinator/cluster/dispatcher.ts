@@ -198,7 +198,7 @@ export class Dispatcher {
   }
 
   private tick(): void {
-    // After a long update of some run, the workers' heartbeats still wait to be read.
+    // After this process was held up, the workers' heartbeats still wait to be read.
     const stalled = performance.now() - this.ticked > 10 * TICK_MS;
     this.ticked = performance.now();
     if (stalled) for (const member of this.roster.all) member.heard = this.ticked;

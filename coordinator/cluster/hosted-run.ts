@@ -16,6 +16,7 @@ import { writeTables } from "../results/write-results.js";
 import { executeRun } from "../run.js";
 import { readRun, RunFolder } from "../store/run-folder.js";
 import type { Dispatcher } from "./dispatcher.js";
+import type { ProcedureHost } from "./procedure-host.js";
 import { nameOf, type WorkerKey } from "./roster.js";
 import type { RoundOwner } from "./round.js";
 import { RunJournal } from "./run-journal.js";
@@ -46,6 +47,7 @@ export class HostedRun implements RoundOwner {
     readonly dir: string,
     readonly submission: Submission,
     private readonly dispatcher: Dispatcher,
+    private readonly procedures: ProcedureHost,
     log: Logger,
   ) {
     this.current = submission.status!;
@@ -69,9 +71,11 @@ export class HostedRun implements RoundOwner {
 
   start(): void {
     if (!this.unfinished) return;
-    this.life = withTraceHeaders(this.submission.trace, () => this.live()).catch((error) => {
-      if (!this.stopping.signal.aborted) this.log.error({ cause: messageOf(error) }, "run lost");
-    });
+    this.life = withTraceHeaders(this.submission.trace, () => this.live())
+      .catch((error) => {
+        if (!this.stopping.signal.aborted) this.log.error({ cause: messageOf(error) }, "run lost");
+      })
+      .finally(() => this.procedures.forget(this.submission.jobDigest));
   }
 
   /** Leaves the folder as the next coordinator will want it. */
@@ -161,6 +165,7 @@ export class HostedRun implements RoundOwner {
       this.journal.recall((await readRun(this.dir)).outcome);
       const outcome = await executeRun(folder, sampler, {
         signal,
+        procedure: await this.procedures.open(this.submission.jobDigest, folder.job, signal),
         onProgress: (progress) => this.note(progress),
         // The client draws the report, so that no other run waits for that.
         write: writeTables,

@@ -12,11 +12,11 @@ import { RunState, Submission } from "../../shared/generated/iozi/v1/run_service
 import type { Logger } from "../../shared/telemetry/logger.js";
 import { now, traceHeaders } from "../../shared/telemetry/spans.js";
 import { checkJob } from "../input/check-job.js";
-import { procedureFor } from "../procedure-for.js";
 import { iterationsIn, namesIn } from "../store/layout.js";
 import { RunFolder } from "../store/run-folder.js";
 import type { Dispatcher } from "./dispatcher.js";
 import { HostedRun } from "./hosted-run.js";
+import { ProcedureHost } from "./procedure-host.js";
 import { Refusal } from "./refusal.js";
 import { readSubmission, writeSubmission } from "./submission-file.js";
 
@@ -30,6 +30,8 @@ export class RunRegistry {
   private readonly runs = new Map<string, HostedRun>();
   /** Submissions go one at a time, so a repeat that overtakes the original finds its run. */
   private admitting: Promise<unknown> = Promise.resolve();
+  private readonly procedures = new ProcedureHost();
+  private readonly closing = new AbortController();
 
   constructor(
     private readonly data: string,
@@ -83,8 +85,10 @@ export class RunRegistry {
   }
 
   async close(): Promise<void> {
+    this.closing.abort();
     await this.admitting.catch(() => {});
     await Promise.all([...this.runs.values()].map((run) => run.stop()));
+    await this.procedures.close();
   }
 
   private async admit(key: string, name: string, job: Job): Promise<HostedRun> {
@@ -101,20 +105,29 @@ export class RunRegistry {
       throw new Refusal(status.RESOURCE_EXHAUSTED, problem);
     }
     checkJob(job);
-    procedureFor(job);
+    await this.procedures.open(jobDigest, job, this.closing.signal);
     const submission = Submission.create({
       status: { id, name, kind: job.kind, state: RunState.RUNNING, submitted: now() },
       jobDigest,
       trace: traceHeaders(),
     });
-    await createFolder(dir, job, submission);
+    await createFolder(dir, job, submission).catch((error: unknown) => {
+      this.procedures.forget(jobDigest);
+      throw error;
+    });
     this.log.info({ run: id, name }, "run submitted");
     return this.host(submission);
   }
 
   private host(submission: Submission): HostedRun {
     const { id } = submission.status!;
-    const run = new HostedRun(join(this.data, id), submission, this.dispatcher, this.log);
+    const run = new HostedRun(
+      join(this.data, id),
+      submission,
+      this.dispatcher,
+      this.procedures,
+      this.log,
+    );
     this.runs.set(id, run);
     run.start();
     return run;

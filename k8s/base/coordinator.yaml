@@ -57,7 +57,7 @@ spec:
             periodSeconds: 2
             timeoutSeconds: 5
             failureThreshold: 150
-          # Generous, since the update of a large mixture keeps the process from answering.
+          # Generous, since storing an iteration of a large mixture holds the process up for a while.
           readinessProbe:
             httpGet: { path: /readyz, port: http }
             timeoutSeconds: 10
