@@ -1,13 +1,14 @@
 // The coordinator's costs with 256 stand-in workers, and the efficiency that follows from them.
 // usage: npm run bench -- coordinator [costs|efficiency]      Linux only.
-import { sum, wallTime } from "../dist/coordinator/profile/intervals.js";
+import { sum } from "../dist/coordinator/numerics/arrays.js";
+import { wallTime } from "../dist/coordinator/profile/intervals.js";
 import { sliceSeconds } from "./support/slice-seconds.js";
 import { standInRun, SYSTEMS_A_WORKER } from "./support/stand-in-run.js";
 
 const WORKERS = 256;
 const ITERATION_SECONDS = 60;
 
-const mean = (timings, value) => sum(timings, value) / timings.length;
+const mean = (timings, value) => sum(timings.map(value)) / timings.length;
 const ms = (seconds) => `${(1000 * seconds).toFixed(seconds < 0.02 ? 2 : 0)} ms`;
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 

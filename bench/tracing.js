@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-import { sum } from "../dist/coordinator/profile/intervals.js";
+import { sum } from "../dist/coordinator/numerics/arrays.js";
 import { Cluster } from "../test/support/cluster.js";
 import { startReceiver } from "../test/support/otlp-receiver.js";
 import { iozi, ROOT } from "../test/support/process.js";
@@ -23,7 +23,7 @@ async function timed(start, services = []) {
   const wall = (performance.now() - before) / 1000;
   for (const service of services) await service.kill("SIGTERM");
   const cpu = [command, ...services].map((process) => process.logged("cpu")[0]);
-  return { wall, all: sum(cpu, ({ all }) => all), main: sum(cpu, ({ main }) => main) };
+  return { wall, all: sum(cpu.map(({ all }) => all)), main: sum(cpu.map(({ main }) => main)) };
 }
 
 const places = {
@@ -66,8 +66,8 @@ await receiver.close();
 if (!receiver.requests.some(({ path }) => path === "/v1/traces")) throw new Error("no spans came");
 
 function meanPercent(shareOf) {
-  const mean = sum(runs, shareOf) / pairs;
-  const error = Math.sqrt(sum(runs, (run) => (shareOf(run) - mean) ** 2) / pairs / (pairs - 1));
+  const mean = sum(runs.map(shareOf)) / pairs;
+  const error = Math.sqrt(sum(runs.map((run) => (shareOf(run) - mean) ** 2)) / pairs / (pairs - 1));
   return `${(100 * mean).toFixed(1)}%${pairs > 1 ? ` ± ${(100 * error).toFixed(1)}%` : ""}`;
 }
 

@@ -2,6 +2,7 @@
 import { arch, cpus, release, totalmem, type } from "node:os";
 import { IoziError } from "../shared/errors.js";
 import { ENGINE_VERSION } from "../shared/fixed-point.js";
+import { counted, rounded } from "../shared/message-text.js";
 import { createCpuEngine } from "../worker/cpu/cpu-engine.js";
 import type { Engine } from "../worker/engine.js";
 import { noAdapter, pickAdapter, softwareRefused, surveyFor } from "../worker/gpu/choose.js";
@@ -39,8 +40,8 @@ function line(label: string, value: string): void {
 async function showSpeed(engine: Engine): Promise<void> {
   try {
     const { systems, movesPerSecond } = await trialSpeed(engine, PARTICLES, SECONDS);
-    const millions = Number((movesPerSecond / 1e6).toPrecision(3));
-    line("speed", `${millions} million moves/s with ${systems} system${systems > 1 ? "s" : ""}`);
+    const millions = rounded(movesPerSecond / 1e6, 3);
+    line("speed", `${millions} million moves/s with ${counted(systems, "system")}`);
   } finally {
     await engine.close();
   }

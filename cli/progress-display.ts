@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../shared/generated/iozi/v1/job.js";
 import type { IterationSummary } from "../shared/generated/iozi/v1/outcome.js";
+import { counted } from "../shared/message-text.js";
 import type { Progress } from "../shared/progress.js";
 
 /** Milliseconds between two drawings of the bar, and between two lines in a log. */
@@ -28,7 +29,7 @@ function iterationLine({
   takenBack,
 }: IterationSummary): string {
   const [step, scatter, off] = [residual, noise, misfit].map((value) => value.toPrecision(2));
-  const figures = `step ${step} kT (noise ${scatter}), g off by ${off}, ${systems} × ${sweeps} sweeps`;
+  const figures = `step ${step} kT (noise ${scatter}), g off by ${off}, ${systems} × ${counted(sweeps, "sweep")}`;
   return `Iteration ${iteration}: ${figures}${takenBack ? "; taken back" : ""}`;
 }
 
@@ -62,7 +63,7 @@ export class ProgressDisplay {
 
   readonly showFrames = (done: number, total?: number): void => {
     if (total !== undefined) this.advance("frames", "Measuring", done, total - done);
-    else if (this.isDue()) this.status(`Reading: ${done} frames`);
+    else if (this.isDue()) this.status(`Reading: ${counted(done, "frame")}`);
   };
 
   diagnose({ warning, message }: Diagnostic): void {

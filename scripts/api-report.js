@@ -38,18 +38,42 @@ function partsOf(checker, type) {
   ];
 }
 
-function spellType(checker, name, type) {
-  const spell = (part, flags = 0) => checker.typeToString(part, undefined, SPELLING | flags);
-  const isRecord = type.isIntersection() || type.flags & ts.TypeFlags.Object;
-  const members = isRecord ? membersOf(checker, type) : [];
-  if (members.length === 0 || checker.isArrayLikeType(type)) {
-    return `type ${name} = ${spell(type, ts.TypeFormatFlags.InTypeAlias)}`;
+function spellMember(checker, member) {
+  const fixed = modifiersOf(member) & ts.ModifierFlags.Readonly ? "readonly " : "";
+  const optional = member.flags & ts.SymbolFlags.Optional ? "?" : "";
+  return `${fixed}${member.name}${optional}: ${spell(checker, checker.getTypeOfSymbol(member))}`;
+}
+
+const isRecord = (checker, type) =>
+  (type.isIntersection() || type.flags & ts.TypeFlags.Object) &&
+  !checker.isArrayLikeType(type) &&
+  membersOf(checker, type).length > 0;
+
+/** Choices and members go in order of name: the compiler's order follows that of its files. */
+function spell(checker, type, flags = 0) {
+  const plain = checker.typeToString(type, undefined, SPELLING | flags);
+  if (!flags && (type.aliasSymbol || type.isClassOrInterface())) {
+    const inner = type.aliasTypeArguments?.map((argument) => spell(checker, argument));
+    return inner ? `${type.aliasSymbol.name}<${inner.join(", ")}>` : plain;
   }
-  const lines = members.map((member) => {
-    const fixed = modifiersOf(member) & ts.ModifierFlags.Readonly ? "readonly " : "";
-    const optional = member.flags & ts.SymbolFlags.Optional ? "?" : "";
-    return `  ${fixed}${member.name}${optional}: ${spell(checker.getTypeOfSymbol(member))}\n`;
-  });
+  if (type.isUnion()) {
+    const choices = type.types.map((choice) => spell(checker, choice)).sort();
+    return choices.join(" | ").replace(/\bfalse \| (.*)true\b/, "$1boolean");
+  }
+  if (checker.isArrayType(type)) {
+    return `${type.symbol.name}<${spell(checker, checker.getTypeArguments(type)[0])}>`;
+  }
+  if (!isRecord(checker, type)) return plain;
+  return `{ ${membersOf(checker, type)
+    .map((member) => spellMember(checker, member))
+    .join("; ")} }`;
+}
+
+function spellType(checker, name, type) {
+  if (!isRecord(checker, type)) {
+    return `type ${name} = ${spell(checker, type, ts.TypeFormatFlags.InTypeAlias)}`;
+  }
+  const lines = membersOf(checker, type).map((member) => `  ${spellMember(checker, member)}\n`);
   return `type ${name} = {\n${lines.join("")}}`;
 }
 

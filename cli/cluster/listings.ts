@@ -1,6 +1,7 @@
 import { JobKind } from "../../shared/generated/iozi/v1/job.js";
 import { RunState, type RunStatus } from "../../shared/generated/iozi/v1/run_service.js";
 import { WorkerState, type WorkerStatus } from "../../shared/generated/iozi/v1/worker_service.js";
+import { aligned, rounded } from "../../shared/message-text.js";
 
 /** An enum's value as a word, such as "running". */
 function wordFor(values: Record<string, number>, value: number): string {
@@ -46,24 +47,18 @@ export function workerFacts({
   return { name: id?.name ?? "", ...facts, backend, device };
 }
 
-function table(rows: string[][]): string {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const line = (row: string[]): string => row.map((cell, i) => cell.padEnd(widths[i])).join("  ");
-  return rows.map((row) => line(row).trimEnd()).join("\n");
-}
-
 export function runsText(runs: RunStatus[]): string {
   if (runs.length === 0) return "There are no runs.";
   const columns = ["id", "name", "kind", "state", "iteration", "submitted", "message"] as const;
   const rows = runs.map(runFacts).map((facts) => columns.map((key) => String(facts[key]) || "-"));
-  return table([columns.map((key) => key.toUpperCase()), ...rows]);
+  return aligned([columns.map((key) => key.toUpperCase()), ...rows]);
 }
 
 export function workersText(workers: WorkerStatus[]): string {
   if (workers.length === 0) return "There are no workers. Start one with iozi worker.";
   const rows = workers.map(workerFacts).map(({ name, state, slices, movesPerSecond, device }) => {
-    const speed = movesPerSecond > 0 ? `${Number((movesPerSecond / 1e6).toPrecision(3))}M` : "-";
+    const speed = movesPerSecond > 0 ? `${rounded(movesPerSecond / 1e6, 3)}M` : "-";
     return [name, state, String(slices), speed, device];
   });
-  return table([["NAME", "STATE", "SLICES", "MOVES/S", "DEVICE"], ...rows.sort()]);
+  return aligned([["NAME", "STATE", "SLICES", "MOVES/S", "DEVICE"], ...rows.sort()]);
 }

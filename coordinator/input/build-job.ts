@@ -9,6 +9,7 @@ import {
   type Potential,
   StatePoint,
 } from "../../shared/generated/iozi/v1/job.js";
+import { quoted } from "../../shared/message-text.js";
 import { pairsOf } from "../../shared/pairs.js";
 import { checkJob } from "./check-job.js";
 import { findContradictions } from "./contradictions.js";
@@ -24,7 +25,7 @@ import { readPotentials } from "./read-potentials.js";
 import { pairsNamedIn, readState, type StateReading } from "./read-state.js";
 import { levelTails } from "./level-tails.js";
 import { ReadingLog } from "./reading-log.js";
-import { quoted, refusal } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import { densitiesOf, speciesOf, splitPairKey } from "./species.js";
 
 const METHODS = { iozi: Method.IOZI, ibi: Method.IBI, newton: Method.NEWTON };

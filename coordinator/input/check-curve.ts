@@ -1,7 +1,8 @@
 import type { Curve, StatePoint } from "../../shared/generated/iozi/v1/job.js";
+import { counted, printable, rounded } from "../../shared/message-text.js";
 import { sum } from "../numerics/arrays.js";
 import { INPUT_LIMITS } from "./input-limits.js";
-import { counted, type Place, printable, refusal, rounded } from "./refusal.js";
+import { type Place, refusal } from "./refusal.js";
 import { mean, scatter } from "./statistics.js";
 
 /** A curve, and the line in its file of each point, where that is known. */

@@ -13,6 +13,7 @@ import {
   type StatePoint,
 } from "../../shared/generated/iozi/v1/job.js";
 import { LIMITS } from "../../shared/limits.js";
+import { quoted, rounded } from "../../shared/message-text.js";
 import { pairName, pairsOf } from "../../shared/pairs.js";
 import { familyOf, namedPotential } from "../potential/named.js";
 import { whereOf } from "../state-points.js";
@@ -28,7 +29,7 @@ import { impliedDensity } from "./coordination.js";
 import { INPUT_LIMITS } from "./input-limits.js";
 import { invertSchema, simulateSchema } from "./options.js";
 import { asFlags, parseOptions } from "./parse-options.js";
-import { quoted, refusal, rounded } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import { checkSpecies } from "./species.js";
 
 type Locate = (curve: Curve) => Located;

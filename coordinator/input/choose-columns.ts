@@ -1,8 +1,9 @@
+import { printable, quoted } from "../../shared/message-text.js";
 import { largest, sum } from "../numerics/arrays.js";
 import { type Role, roleOf } from "./column-names.js";
 import { isCumulative, whyNotAnError } from "./error-column.js";
 import { folded } from "./option-values.js";
-import { printable, quoted, refusal } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import type { Row } from "./sheet.js";
 import { differences, median, spread, tail } from "./statistics.js";
 import { suggestion } from "./suggest.js";

@@ -1,6 +1,7 @@
 // Warnings on targets that each look sound, but cannot all be true.
 import type { Curve, Diagnostic, Job, Target } from "../../shared/generated/iozi/v1/job.js";
 import { ballVolume } from "../../shared/geometry.js";
+import { rounded } from "../../shared/message-text.js";
 import { pairName } from "../../shared/pairs.js";
 import { warning } from "../findings.js";
 import { whereOf } from "../state-points.js";
@@ -8,7 +9,6 @@ import { largest, sum } from "../numerics/arrays.js";
 import { blurredFromG, blurredFromS, REACH } from "./blurred-structure.js";
 import { closedBoxOffset, tailOf } from "./check-curve.js";
 import { impliedDensity } from "./coordination.js";
-import { rounded } from "./refusal.js";
 import { scatter, tail } from "./statistics.js";
 
 /** One pair at one state. */

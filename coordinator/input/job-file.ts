@@ -14,13 +14,14 @@ import {
 } from "yaml";
 import type { z } from "zod/v3";
 import { messageOf } from "../../shared/errors.js";
+import { printable, quoted } from "../../shared/message-text.js";
 import { splitLines } from "./decode-text.js";
 import { INPUT_LIMITS } from "./input-limits.js";
 import { folded, type Keyed } from "./option-values.js";
 import { keyOf } from "./options.js";
 import { parseOptions } from "./parse-options.js";
 import { readText } from "./read-text.js";
-import { type Place, printable, quoted, refusal } from "./refusal.js";
+import { type Place, refusal } from "./refusal.js";
 import { splitPairKey } from "./species.js";
 
 /** A job has four levels. Far more would only exhaust the parser's stack. */

@@ -1,11 +1,13 @@
 import { type Diagnostic, Normalization } from "../../shared/generated/iozi/v1/job.js";
+import { counted } from "../../shared/message-text.js";
+import { note, warning } from "../findings.js";
 import * as averages from "./block-averages.js";
 import { type Choice, chooseColumns, type Grid } from "./choose-columns.js";
 import { columnNames } from "./column-names.js";
 import { splitLines } from "./decode-text.js";
 import { isCumulative } from "./error-column.js";
 import { INPUT_LIMITS } from "./input-limits.js";
-import { counted, refusal } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import type { Row, Sheet } from "./sheet.js";
 import type { Table, TableCurve, TableRequest } from "./table.js";
 import { checkWidth, notANumber, numericColumns } from "./table-body.js";
@@ -59,7 +61,7 @@ function splitBlocks(sheet: Sheet, diagnostics: Diagnostic[]): Row[][] {
   }
   if (rows.slice(at).some((row) => Number.isFinite(row.values[margin]))) {
     const message = `${file}:${rows[at].line}: the last block is cut short, and is left out.`;
-    diagnostics.push({ code: "block-cut-short", warning: false, message });
+    diagnostics.push(note("block-cut-short", message));
   }
   return blocks;
 }
@@ -130,14 +132,14 @@ function doubtsOn(
 ): Diagnostic[] {
   if (blocks.length === 2 && request.averaging === undefined) {
     const message = `${file}: two blocks hardly show how they were averaged. If the reading is wrong, give --averaging one or running.`;
-    return [{ code: "averaging-unsure", warning: false, message }];
+    return [note("averaging-unsure", message)];
   }
   const stray = separate.map(averages.outlier).find((index) => index !== undefined);
   if (stray === undefined) return [];
   const message =
     `${file}:${blocks[stray][0].line}: block ${stray + 1} differs far more from the others than ` +
     "they do among themselves, so the run was perhaps not in equilibrium. Leave that part out.";
-  return [{ code: "block-differs", warning: true, message }];
+  return [warning("block-differs", message)];
 }
 
 /** Reads the output of LAMMPS's `compute rdf` through `fix ave/time`. */

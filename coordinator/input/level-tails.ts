@@ -1,10 +1,11 @@
 // A tail of g that lies too low or too high asks for a compressibility that no potential gives.
 import type { Curve, Diagnostic, Job, Target } from "../../shared/generated/iozi/v1/job.js";
+import { rounded } from "../../shared/message-text.js";
 import { pairName } from "../../shared/pairs.js";
+import { warning } from "../findings.js";
 import { whereOf } from "../state-points.js";
 import { sum } from "../numerics/arrays.js";
 import { closedBoxOffset } from "./check-curve.js";
-import { rounded } from "./refusal.js";
 
 /** Tails that are closer than this, and than their box allows, share one wrong factor. */
 const SAME_LEVEL = 0.002;
@@ -56,7 +57,7 @@ function levelState(job: Job, state: number): Diagnostic[] {
     return `${rounded(level)} for ${pairName(job.species, pair)}`;
   });
   const message = `g${whereOf(job, state)} was divided by the level of its tail, ${shared ? rounded(common) : factors.join(", ")}. The potential reproduces that g, and its error bars hold the doubt in the level.`;
-  return [{ code: "g-rescaled", warning: true, message }];
+  return [warning("g-rescaled", message)];
 }
 
 /** After a `tail-offset` finding, divides each g whose tail is flat and clearly astray by its level. */

@@ -1,7 +1,8 @@
 import type { z } from "zod/v3";
+import { printable, quoted } from "../../shared/message-text.js";
 import { folded, isMapping } from "./option-values.js";
 import { infoOf, invertSchema, keyOf, simulateSchema, stateSchema } from "./options.js";
-import { type Place, printable, quoted, refusal } from "./refusal.js";
+import { type Place, refusal } from "./refusal.js";
 import { suggestion } from "./suggest.js";
 
 type Path = readonly (string | number)[];

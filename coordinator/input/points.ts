@@ -1,6 +1,7 @@
+import { counted, rounded } from "../../shared/message-text.js";
 import type { Choice, Quantity } from "./choose-columns.js";
 import { INPUT_LIMITS } from "./input-limits.js";
-import { counted, refusal, rounded } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import { cellKind, type Row, wordAt } from "./sheet.js";
 import { differences, median } from "./statistics.js";
 import { notANumber } from "./table-body.js";

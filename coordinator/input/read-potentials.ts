@@ -1,12 +1,13 @@
 import { existsSync } from "node:fs";
 import type { Curve, Potential } from "../../shared/generated/iozi/v1/job.js";
+import { printable, quoted } from "../../shared/message-text.js";
 import { NAMED_POTENTIALS, namedPotential } from "../potential/named.js";
 import { largest } from "../numerics/arrays.js";
 import { parseNumber } from "./number-spelling.js";
 import { folded, type Keyed, type TableArrays } from "./option-values.js";
 import { readTable } from "./read-table.js";
 import type { ReadingLog } from "./reading-log.js";
-import { printable, quoted, refusal } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import { byPair, pairNamesOf, splitPairKey } from "./species.js";
 import { suggestion } from "./suggest.js";
 

@@ -4,6 +4,7 @@ import {
   type StatePoint,
   Target,
 } from "../../shared/generated/iozi/v1/job.js";
+import { rounded } from "../../shared/message-text.js";
 import { pairsOf } from "../../shared/pairs.js";
 import { sum } from "../numerics/arrays.js";
 import { impliedDensity } from "./coordination.js";
@@ -12,7 +13,7 @@ import type { Keyed } from "./option-values.js";
 import type { StateSettings } from "./options.js";
 import { readTable } from "./read-table.js";
 import type { ReadingLog } from "./reading-log.js";
-import { refusal, rounded } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import { byPair, densitiesOf, pairNamesOf, splitPairKey } from "./species.js";
 import type { Table, TableCurve } from "./table.js";
 

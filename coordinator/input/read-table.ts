@@ -1,4 +1,6 @@
 import { type Curve, type Diagnostic, Normalization } from "../../shared/generated/iozi/v1/job.js";
+import { counted, quoted } from "../../shared/message-text.js";
+import { warning } from "../findings.js";
 import { meanOf, merged } from "./block-averages.js";
 import {
   AXIS,
@@ -15,7 +17,7 @@ import { firstBlock, readLammpsRdf, withoutYaml } from "./lammps-rdf.js";
 import type { TableArrays } from "./option-values.js";
 import { type Point, pointsOf, type Source, tidyPoints } from "./points.js";
 import { readText, type Text } from "./read-text.js";
-import { counted, quoted, refusal } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import { parseSheet, type Row, type Sheet } from "./sheet.js";
 import type { Table, TableCurve, TableRequest } from "./table.js";
 import { type Body, bodyOf } from "./table-body.js";
@@ -102,7 +104,7 @@ function misnamed({ file, names }: Grid, { x, curves }: Choice, quantity: Quanti
   const message =
     `${file} is read as ${quantity}, but its columns are named ${quoted(axis)} and ` +
     `${quoted(name)}. Check that --g and --s are not swapped.`;
-  return [{ code: "header-disagrees", warning: true, message }];
+  return [warning("header-disagrees", message)];
 }
 
 function readPlain(sheet: Sheet, request: TableRequest): Table {

@@ -1,5 +1,6 @@
 import type { Curve, Diagnostic } from "../../shared/generated/iozi/v1/job.js";
-import { printable, rounded } from "./refusal.js";
+import { printable, rounded } from "../../shared/message-text.js";
+import { warning } from "../findings.js";
 import type { Table } from "./table.js";
 
 /** What has been read for one job, and what was found amiss in it. */
@@ -19,6 +20,6 @@ export class ReadingLog {
   }
 
   warn(code: string, message: string): void {
-    this.diagnostics.push({ code, warning: true, message });
+    this.diagnostics.push(warning(code, message));
   }
 }

@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { LIMITS } from "../../shared/limits.js";
+import { quoted } from "../../shared/message-text.js";
 import { pairIndex, pairName, pairsOf } from "../../shared/pairs.js";
 import { INPUT_LIMITS } from "./input-limits.js";
 import type { Keyed } from "./option-values.js";
-import { quoted, refusal } from "./refusal.js";
+import { refusal } from "./refusal.js";
 
 const LONE_SPECIES = "A";
 const NAME = /^[\p{L}\p{N}_+]+$/u;

@@ -1,6 +1,7 @@
+import { counted, quoted } from "../../shared/message-text.js";
 import { INPUT_LIMITS } from "./input-limits.js";
 import { isTwoFaced, parseNumber, spellsNoValue } from "./number-spelling.js";
-import { counted, quoted, refusal } from "./refusal.js";
+import { refusal } from "./refusal.js";
 import { cellKind, type Row, type Sheet, wordAt } from "./sheet.js";
 import { COMMAS } from "./split-cells.js";
 import { spread } from "./statistics.js";

@@ -1,9 +1,10 @@
 // Signs that the frames are not a sample of a uniform fluid in equilibrium.
+import { rounded } from "../../shared/message-text.js";
 import { pairsOf } from "../../shared/pairs.js";
 import { sum } from "../numerics/arrays.js";
 import { blockCorrelation, type Curves, LEAST_BLOCKS } from "./block-errors.js";
 import { AXES } from "./cell.js";
-import { brief, type Findings } from "./findings.js";
+import type { Findings } from "./findings.js";
 import type { Sample } from "./sample.js";
 import { SLABS, type Sums } from "./sums.js";
 
@@ -23,7 +24,7 @@ function checkTail({ g }: Curves, total: Sums, sample: Sample, findings: Finding
     const which = g.length > 1 ? ` of ${sample.names[a]}-${sample.names[b]}` : "";
     findings.warn(
       "tail-not-one",
-      `g${which} ends at ${brief(tail)}, not 1: this is not a uniform fluid that fills its box. Choose a uniform part with --region, or give --dimension 2 for a single layer.`,
+      `g${which} ends at ${rounded(tail)}, not 1: this is not a uniform fluid that fills its box. Choose a uniform part with --region, or give --dimension 2 for a single layer.`,
     );
   });
 }
@@ -39,7 +40,7 @@ function checkProfile(total: Sums, sample: Sample, findings: Findings): void {
     if (Math.max(1 - least, most - 1) < allowed) continue;
     findings.warn(
       "uneven-density",
-      `Along ${AXES[axis]} the density runs from ${brief(least)} to ${brief(most)} times its mean, as at a wall, at an interface or in a crystal. Choose a uniform part with --region.`,
+      `Along ${AXES[axis]} the density runs from ${rounded(least)} to ${rounded(most)} times its mean, as at a wall, at an interface or in a crystal. Choose a uniform part with --region.`,
     );
   }
 }
@@ -56,7 +57,7 @@ function checkDrift(blocks: Sums[], findings: Findings): void {
   if (Math.abs(late - early) < Math.max(0.02 * late, 4 * noise)) return;
   findings.warn(
     "density-drifts",
-    `The density goes from ${brief(early)} in the first frames to ${brief(late)} in the last. Choose frames of one state with --first and --last.`,
+    `The density goes from ${rounded(early)} in the first frames to ${rounded(late)} in the last. Choose frames of one state with --first and --last.`,
   );
 }
 

@@ -1,7 +1,5 @@
 import type { Diagnostic } from "../../shared/generated/iozi/v1/job.js";
-
-/** A number for a sentence. */
-export const brief = (value: number): string => String(Number(value.toPrecision(4)));
+import { note, warning } from "../findings.js";
 
 /** What a measurement has to tell. Files are read twice, so a repeat is dropped. */
 export class Findings {
@@ -10,11 +8,11 @@ export class Findings {
   constructor(private readonly tell: (diagnostic: Diagnostic) => void) {}
 
   note(code: string, message: string): void {
-    this.add({ code, warning: false, message });
+    this.add(note(code, message));
   }
 
   warn(code: string, message: string): void {
-    this.add({ code, warning: true, message });
+    this.add(warning(code, message));
   }
 
   private add(diagnostic: Diagnostic): void {

@@ -2,12 +2,13 @@
 import { availableParallelism } from "node:os";
 import { IoziError } from "../../shared/errors.js";
 import { LIMITS } from "../../shared/limits.js";
+import { counted, rounded } from "../../shared/message-text.js";
 import type { Progress } from "../../shared/progress.js";
 import { warningsFirst } from "../findings.js";
 import { type Curves, curvesOf, totalOf } from "./block-errors.js";
 import { checkMeasurement } from "./checks.js";
 import { axesOf, estimator } from "./correlations.js";
-import { brief, Findings } from "./findings.js";
+import { Findings } from "./findings.js";
 import { claimFolder, type MeasureResult, writeMeasurement } from "./measured-folder.js";
 import { checkOptions, type MeasureFlags } from "../input/measure-options.js";
 import { type Configuration, configurationOf, type Plan, planOf } from "./plan.js";
@@ -54,9 +55,11 @@ const sidesOf = ({ cell, dimension }: Sample): number[] =>
 function describe(sample: Sample, survey: Survey): string {
   const { labels, names, corner } = sample;
   const species = labels.map((label, i) => (label === names[i] ? label : `${names[i]} = ${label}`));
-  const frames = survey.frames === 1 ? "1 frame" : `${survey.frames} frames`;
+  const frames = counted(survey.frames, "frame");
   const particles = `${survey.countsFixed ? "" : "about "}${Math.round(survey.particles)} particles`;
-  const box = `${corner ? "an open" : "a periodic"} box of ${sidesOf(sample).map(brief).join(" x ")}`;
+  const box = `${corner ? "an open" : "a periodic"} box of ${sidesOf(sample)
+    .map((side) => rounded(side))
+    .join(" x ")}`;
   return `${frames} of ${particles} (${species.join(", ")}) in ${box}`;
 }
 

@@ -1,8 +1,8 @@
 // What is measured in each frame, and frames in the form in which they are measured.
 import { IoziError } from "../../shared/errors.js";
 import { LIMITS } from "../../shared/limits.js";
+import { rounded } from "../../shared/message-text.js";
 import { type Cell, flatten, toFractions } from "./cell.js";
-import { brief } from "./findings.js";
 import type { MeasureOptions } from "../input/measure-options.js";
 import type { Sample } from "./sample.js";
 import type { Particles } from "./selection.js";
@@ -55,7 +55,7 @@ function binsOf(sample: Sample, options: MeasureOptions): Pick<Plan, "bins" | "b
   const { binWidth = Number((DEFAULTS.binWidth * spacing).toPrecision(2)) } = options;
   const bins = Math.floor(rMax / binWidth + 1e-6);
   if (bins >= 2 && bins <= LIMITS.bins) return { bins, binWidth };
-  throw new IoziError("input", `a range of ${brief(rMax)} holds ${bins} bins of ${binWidth}`, {
+  throw new IoziError("input", `a range of ${rounded(rMax)} holds ${bins} bins of ${binWidth}`, {
     remedy: `Choose --r-max and --bin-width for 2 to ${LIMITS.bins} bins.`,
   });
 }
@@ -66,7 +66,7 @@ export function planOf(sample: Sample, survey: Survey, options: MeasureOptions):
   const { bins: shownBins, binWidth } = binsOf(sample, options);
   const { qMax = DEFAULTS.qMax / spacing } = options;
   if (qMax * spacing > DEFAULTS.largestQ) {
-    const most = `${brief(DEFAULTS.largestQ / spacing)}, or ${DEFAULTS.largestQ} per mean spacing`;
+    const most = `${rounded(DEFAULTS.largestQ / spacing)}, or ${DEFAULTS.largestQ} per mean spacing`;
     throw new IoziError("input", `--q-max ${qMax} is more than ${most}`);
   }
   const shortage = Math.floor(AMPLE.particles / (survey.particles * survey.frames));

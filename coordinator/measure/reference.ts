@@ -1,6 +1,7 @@
 // Decides what pairs are divided by, and so whether the result belongs to a box of one size.
+import { rounded } from "../../shared/message-text.js";
 import type { Reference } from "./correlations.js";
-import { brief, type Findings } from "./findings.js";
+import type { Findings } from "./findings.js";
 import type { Sample } from "./sample.js";
 import type { Survey } from "./survey.js";
 
@@ -37,7 +38,7 @@ export function referenceOf(
       : "Without S, g keeps a tail of 1 - S(0)/N"
   }.`;
   if (volumeChanges) {
-    const range = `${brief(volume.least)} to ${brief(volume.most)}`;
+    const range = `${rounded(volume.least)} to ${rounded(volume.most)}`;
     findings.note("volume-changes", `The volume varies from ${range}, ${outcome}`);
   } else
     findings.note("count-changes", `The number of particles varies between frames, ${outcome}`);

@@ -1,8 +1,9 @@
 // What the frames are a sample of: the dimension, the species, and a periodic or an open box.
 import { IoziError } from "../../shared/errors.js";
 import { meanSpacing } from "../../shared/geometry.js";
+import { rounded } from "../../shared/message-text.js";
 import { AXES, type Cell, rectangularCell, triple, type Vector, volumeOf } from "./cell.js";
-import { brief, type Findings } from "./findings.js";
+import type { Findings } from "./findings.js";
 import type { MeasureOptions } from "../input/measure-options.js";
 import type { Survey } from "./survey.js";
 
@@ -31,7 +32,7 @@ function dimensionOf(survey: Survey, options: MeasureOptions, findings: Findings
   if (survey.flat)
     findings.note("flat", "The trajectory is flat: it is measured in two dimensions.");
   else if (options.dimension === 2) {
-    const span = brief(survey.extent[2].span);
+    const span = rounded(survey.extent[2].span);
     findings.note("projected", `Positions span ${span} in z, and are projected on the xy plane.`);
   }
   return survey.flat || options.dimension === 2 ? 2 : 3;
@@ -144,8 +145,12 @@ export function sampleOf(
   if (box.width >= spacing && spacing > 0) {
     return { dimension, labels, names: namesOf(labels, findings), ...box, spacing };
   }
-  throw new IoziError("input", `the box is ${brief(box.width)} across: less than a mean spacing`, {
-    file,
-    remedy: "For a single layer of particles in the xy plane, give --dimension 2.",
-  });
+  throw new IoziError(
+    "input",
+    `the box is ${rounded(box.width)} across: less than a mean spacing`,
+    {
+      file,
+      remedy: "For a single layer of particles in the xy plane, give --dimension 2.",
+    },
+  );
 }

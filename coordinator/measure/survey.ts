@@ -9,7 +9,7 @@ import type { Trajectory } from "./trajectory.js";
 /** Files round a box, and a flat plane, to about this share of a side. */
 const ROUNDING = 1e-6;
 
-export class Spread {
+class Spread {
   least = Infinity;
   most = -Infinity;
   sum = 0;

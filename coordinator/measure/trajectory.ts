@@ -1,5 +1,6 @@
 // The chosen frames of some files, in order.
 import { IoziError, messageOf } from "../../shared/errors.js";
+import { counted } from "../../shared/message-text.js";
 import { AXES, rectangularCell, triple } from "./cell.js";
 import type { Findings } from "./findings.js";
 import { type Format, formatOf } from "./formats/detect.js";
@@ -90,7 +91,7 @@ export class Trajectory {
       }
     } catch (error) {
       if (!(error instanceof CutShort)) throw unreadable(error, file);
-      const kept = count === 1 ? "1 whole frame" : `${count} whole frames`;
+      const kept = counted(count, "whole frame");
       this.findings.warn(
         "frame-cut-short",
         `${file}: the last frame is cut short and is left out; the file has ${kept}.`,

@@ -1,3 +1,4 @@
+import { aligned, counted } from "../../shared/message-text.js";
 import { idleShareOf, type Profile, speedOf } from "./profile.js";
 
 const listedStragglers = 5;
@@ -9,18 +10,8 @@ function duration(seconds: number): string {
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 const millions = (count: number): string => (count / 1e6).toFixed(count < 1e8 ? 2 : 0);
-const counted = (count: number, noun: string): string =>
-  `${count} ${noun}${count === 1 ? "" : "s"}`;
 /** Workers name themselves, and a name must not steer the terminal. */
 const plain = (text: string): string => text.replace(/\p{Cc}/gu, "?");
-
-/** The first `textColumns` are set left, and the rest right. */
-function table(rows: string[][], textColumns: number): string {
-  const widths = rows[0].map((_, c) => rows.reduce((w, row) => Math.max(w, row[c].length), 0));
-  const pad = (cell: string, c: number): string =>
-    c < textColumns ? cell.padEnd(widths[c]) : cell.padStart(widths[c]);
-  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
-}
 
 function phaseTable({ phases, wall }: Profile): string {
   const rows = Object.entries(phases).map(([phase, seconds]) => [
@@ -28,14 +19,14 @@ function phaseTable({ phases, wall }: Profile): string {
     duration(seconds),
     percent(wall > 0 ? seconds / wall : 0),
   ]);
-  return table([["Phase", "Time", "Share"], ...rows], 1);
+  return aligned([["Phase", "Time", "Share"], ...rows], 1);
 }
 
 function sliceTable({ slicePhases }: Profile): string {
   const rows = Object.entries(slicePhases)
     .filter(([, seconds]) => seconds > 0)
     .map(([phase, seconds]) => [phase.replace("Wait", " wait"), duration(seconds)]);
-  return table([["Mean slice", "Time"], ...rows], 1);
+  return aligned([["Mean slice", "Time"], ...rows], 1);
 }
 
 function workerTable({ workers }: Profile): string {
@@ -46,7 +37,7 @@ function workerTable({ workers }: Profile): string {
     millions(speedOf(worker)),
     percent(idleShareOf(worker)),
   ]);
-  return table([["Worker", "Device", "Slices", "Million moves/s", "Idle"], ...rows], 2);
+  return aligned([["Worker", "Device", "Slices", "Million moves/s", "Idle"], ...rows], 2);
 }
 
 function stragglerTable({ stragglers }: Profile): string {
@@ -60,7 +51,7 @@ function stragglerTable({ stragglers }: Profile): string {
       `${slowness.toFixed(1)} × median`,
     ]);
   const more = stragglers.length - rows.length;
-  const text = table([["Straggler", "Iteration", "Delay", "Time a move"], ...rows], 1);
+  const text = aligned([["Straggler", "Iteration", "Delay", "Time a move"], ...rows], 1);
   return more > 0 ? `${text}\nand ${more} more` : text;
 }
 

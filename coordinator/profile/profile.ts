@@ -1,6 +1,7 @@
 // Where the time of a run went, from the timings in its folder.
 import type { IterationTiming, SliceTiming } from "../../shared/generated/iozi/v1/timing.js";
-import { coveredTime, groupBy, simulation, sum, wallTime } from "./intervals.js";
+import { sum } from "../numerics/arrays.js";
+import { coveredTime, groupBy, simulation, wallTime } from "./intervals.js";
 import { findStragglers, type Straggler } from "./stragglers.js";
 
 export interface WorkerProfile {
@@ -49,9 +50,9 @@ function profileWorkers(iterations: IterationTiming[]): WorkerProfile[] {
       name,
       device: slices[0].device,
       slices: slices.length,
-      moves: sum(slices, (slice) => slice.moves),
-      busy: sum(lanes, (lane) => coveredTime(lane.map(simulation))) / lanes.length,
-      present: sum(iterations.slice(own[0].at, own[own.length - 1].at + 1), wallTime),
+      moves: sum(slices.map((slice) => slice.moves)),
+      busy: sum(lanes.map((lane) => coveredTime(lane.map(simulation)))) / lanes.length,
+      present: sum(iterations.slice(own[0].at, own[own.length - 1].at + 1).map(wallTime)),
     };
   });
 }
@@ -66,19 +67,19 @@ export function idleShareOf({ busy, present }: WorkerProfile): number {
 
 function meanPhases(slices: SliceTiming[]): Profile["slicePhases"] {
   const mean = (phase: (typeof slicePhases)[number]): number =>
-    sum(slices, (slice) => slice[phase] ?? 0) / Math.max(1, slices.length);
+    sum(slices.map((slice) => slice[phase] ?? 0)) / Math.max(1, slices.length);
   return Object.fromEntries(slicePhases.map((p) => [p, mean(p)])) as Profile["slicePhases"];
 }
 
 export function profileOf(iterations: IterationTiming[]): Profile {
   const slices = iterations.flatMap((iteration) => iteration.slices);
   const workers = profileWorkers(iterations);
-  const moves = sum(slices, (slice) => slice.moves);
-  const possible = sum(workers, (w) => speedOf(w) * Math.max(w.present, w.busy));
-  const total = (phase: keyof Profile["phases"]): number => sum(iterations, (it) => it[phase]);
+  const moves = sum(slices.map((slice) => slice.moves));
+  const possible = sum(workers.map((w) => speedOf(w) * Math.max(w.present, w.busy)));
+  const total = (phase: keyof Profile["phases"]): number => sum(iterations.map((it) => it[phase]));
   return {
     iterations: iterations.length,
-    wall: sum(iterations, wallTime),
+    wall: sum(iterations.map(wallTime)),
     moves,
     phases: {
       prepare: total("prepare"),

@@ -184,7 +184,7 @@ test("options that cannot be are refused with a remedy", async (t) => {
     [{ cutoff: 0.25 }, /inside the core/],
     [{ systems: 1e12 }, /--systems cannot be[^]*1 to 16777216/],
     [{ particles: "2.5" }, /whole number/],
-    [{ dimension: 4 }, /2 to 3/],
+    [{ dimension: 4 }, /2 or 3/],
     [{ s: undefined, method: "iozi" }, /needs S\(q\)[^]*--method newton/],
     [{ hold: "lj" }, /nothing to fit/],
   ];

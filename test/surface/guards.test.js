@@ -14,13 +14,13 @@ test("the API report follows types that are not exported, and leaves out comment
   const entry = join(scratch(t), "library.d.ts");
   writeFileSync(
     entry,
-    `interface Inner { /** Words. */ depth?: 1 | 2 }
+    `interface Inner { /** Words. */ depth?: 2 | 1 }
      export interface Outer { readonly inner: Inner[] }
      export declare function run(dir: string): Promise<Outer>;
      export {};`,
   );
   t.deepEqual(apiReport(entry).split("\n\n"), [
-    "export type Outer = {\n  readonly inner: Inner[]\n}",
+    "export type Outer = {\n  readonly inner: Array<Inner>\n}",
     "export function run(dir: string): Promise<Outer>",
     "type Inner = {\n  depth?: 1 | 2 | undefined\n}\n",
   ]);

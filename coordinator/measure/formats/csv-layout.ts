@@ -1,5 +1,6 @@
 // Finds the header, the separator, the columns and the decimal mark of a table of positions.
 import { IoziError } from "../../../shared/errors.js";
+import { quoted } from "../../../shared/message-text.js";
 import {
   type DecimalMark,
   decimalMarkOf,
@@ -8,7 +9,6 @@ import {
 } from "../../input/number-spelling.js";
 import { chooseSeparator, type Separator, SEPARATORS, shapeOf } from "../../input/split-cells.js";
 import { CSV_FIELDS, type CsvField } from "../../input/measure-options.js";
-import { quoted } from "./text-file.js";
 
 /** Titles and notes above a header. */
 const MOST_PREAMBLE = 200;

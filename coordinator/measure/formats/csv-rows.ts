@@ -1,9 +1,10 @@
 // The rows of a table of positions.
+import { quoted } from "../../../shared/message-text.js";
 import { parseNumber, spellsNoValue } from "../../input/number-spelling.js";
 import { AXES } from "../cell.js";
 import { CutShort } from "../frame.js";
 import { type CsvLayout, isEmptyRow, isRemark } from "./csv-layout.js";
-import { fromText, quoted, type TextFile } from "./text-file.js";
+import { fromText, type TextFile } from "./text-file.js";
 
 /** Lines of words that may stand under the header, as TrackMate's do, or at the end. */
 const MOST_WORDY_LINES = 8;

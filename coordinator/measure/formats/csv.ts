@@ -1,5 +1,6 @@
 // Tables of positions from a microscope: a row for each particle in each frame, and no box.
 import { IoziError } from "../../../shared/errors.js";
+import { counted, quoted } from "../../../shared/message-text.js";
 import { parseNumber } from "../../input/number-spelling.js";
 import {
   CutShort,
@@ -11,7 +12,6 @@ import {
 import { CSV_FIELDS } from "../../input/measure-options.js";
 import type { CsvLayout } from "./csv-layout.js";
 import { type Losses, type Row, rowsIn } from "./csv-rows.js";
-import { quoted } from "./text-file.js";
 
 /** What a pass over the whole table finds. */
 interface Scan extends Losses {
@@ -102,7 +102,7 @@ function describe({ columns, names, separator, decimal }: CsvLayout, scan: Scan)
     }),
     ...(columns.frame === undefined ? ["all rows as one frame"] : []),
     `parted at ${separator.name}${decimal === "," ? " with decimal commas" : ""}`,
-    ...(scan.unplaced > 0 ? [`${scan.unplaced} rows without a position left out`] : []),
+    ...(scan.unplaced > 0 ? [`${counted(scan.unplaced, "row")} without a position left out`] : []),
     ...(scan.cutShort && !scan.ordered ? ["a last row that is cut short left out"] : []),
   ].join(", ");
 }

@@ -1,4 +1,5 @@
 // GROMACS's GRO: a title, a count, rows of fixed width, and the box. Lengths are in nanometres.
+import { quoted } from "../../../shared/message-text.js";
 import type { Cell } from "../cell.js";
 import {
   type Box,
@@ -8,7 +9,7 @@ import {
   type FrameReader,
   type ReadRequest,
 } from "../frame.js";
-import { fromText, quoted, type TextFile, wordsOf } from "./text-file.js";
+import { fromText, type TextFile, wordsOf } from "./text-file.js";
 
 /** Residue number, residue name, atom name and atom number take five characters each. */
 const LABEL_WIDTH = 5;

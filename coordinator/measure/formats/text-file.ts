@@ -3,6 +3,7 @@ import { createReadStream } from "node:fs";
 import { pipeline, type Readable } from "node:stream";
 import { constants, createGunzip } from "node:zlib";
 import { IoziError } from "../../../shared/errors.js";
+import { quoted } from "../../../shared/message-text.js";
 import { decodeText, detectEncoding, splitLines } from "../../input/decode-text.js";
 import { parseNumber } from "../../input/number-spelling.js";
 import { checkedCount, CutShort, type Place } from "../frame.js";
@@ -43,10 +44,6 @@ async function* textOf(path: string): AsyncGenerator<string> {
 }
 
 export const wordsOf = (line: string): string[] => line.trim().split(/\s+/);
-
-/** For a message: a few characters of what the file holds. */
-export const quoted = (text = ""): string =>
-  JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}...` : text);
 
 export class TextFile {
   /** The number of the line last given, from 1. */

@@ -1,7 +1,8 @@
 // XYZ, and extended XYZ, whose comment line gives the box and the columns.
+import { quoted } from "../../../shared/message-text.js";
 import { triple } from "../cell.js";
 import { type Box, boxOf, type Frame, type FrameReader, type ReadRequest } from "../frame.js";
-import { fromText, quoted, type TextFile, wordsOf } from "./text-file.js";
+import { fromText, type TextFile, wordsOf } from "./text-file.js";
 
 export const isXyz = (lines: string[]): boolean =>
   /^\s*\d+\s*([#!].*|atoms\s*)?$/i.test(lines.find((line) => line.trim() !== "") ?? "");

@@ -1,4 +1,5 @@
 import { IoziError } from "../../../shared/errors.js";
+import { rounded } from "../../../shared/message-text.js";
 
 const BOLTZMANN = 1.380649e-23;
 const AVOGADRO = 6.02214076e23;
@@ -61,7 +62,7 @@ export function energyScale(
       });
     }
     const kT = PER_KELVIN[unitNamed(unit)] * temperature;
-    return { kT, unit, statement: `kT = ${Number(kT.toPrecision(7))} ${unit} at ${temperature} K` };
+    return { kT, unit, statement: `kT = ${rounded(kT, 7)} ${unit} at ${temperature} K` };
   }
   if (kt !== undefined) return { kT: kt, unit, statement: `kT = ${kt}${unit ? ` ${unit}` : ""}` };
   if (energyUnit !== undefined) {

@@ -1,6 +1,7 @@
 import { IoziError } from "../../../shared/errors.js";
 import { type Job, JobKind } from "../../../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../../../shared/generated/iozi/v1/outcome.js";
+import { rounded } from "../../../shared/message-text.js";
 import { potentialFunction } from "../../potential/evaluate.js";
 import { fileLabels, pairNames, stateNames } from "../file-names.js";
 import type { TextFile } from "../tables.js";
@@ -98,7 +99,7 @@ function advice(job: Job, { pairs, scale }: TableSet, options: ExportOptions): s
       options.lengthScale === undefined &&
       `Lengths are taken to be in ${units.length}. If they are not, give --length-scale.`,
     job.states.length > 1 && `kT is that of the first state, ${stateNames(job)[0]}.`,
-    `The wall needs a time step of about ${Number(step.toPrecision(1))} sqrt(m/kT) or less, in the table's unit of length.`,
+    `The wall needs a time step of about ${rounded(step, 1)} sqrt(m/kT) or less, in the table's unit of length.`,
     caveat,
   ].filter((note) => typeof note === "string");
 }

@@ -1,3 +1,4 @@
+import { rounded } from "../../../shared/message-text.js";
 import { type Format, linesOf, pairPath, tidy } from "./format.js";
 import { evenGrid } from "./tabulate.js";
 
@@ -20,7 +21,7 @@ export const hoomd: Format = {
       input: [
         `# ${scale.statement}`,
         "import hoomd, numpy",
-        `nlist = hoomd.md.nlist.Cell(buffer=${Number((cutoff / 8).toPrecision(2))})`,
+        `nlist = hoomd.md.nlist.Cell(buffer=${rounded(cutoff / 8, 2)})`,
         `table = hoomd.md.pair.Table(nlist=nlist, default_r_cut=${cutoff})`,
         ...pairs.flatMap((pair) => [
           `r, U, F = numpy.loadtxt(${literal(pairPath(tables, pair))}, delimiter=",", skiprows=1, unpack=True)`,
