@@ -1,6 +1,6 @@
 // Builds dist/: generated messages, then TypeScript, the WASM kernels, WGSL and the bundles.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, rmSync, statSync } from "node:fs";
+import { cpSync, mkdirSync, rmSync, statSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
 const root = join(import.meta.dirname, "..");
@@ -28,8 +28,9 @@ run(
   "dist/shared/descriptors.binpb",
 );
 run("tsc");
-if (existsSync("worker/cpu/asconfig.json")) run("asc", "--config", "worker/cpu/asconfig.json");
-run("asc", "--config", "coordinator/measure/asconfig.json");
+for (const folder of ["worker/cpu", "worker/packing", "coordinator/measure"]) {
+  run("asc", "--config", `${folder}/asconfig.json`);
+}
 cpSync("worker", "dist/worker", {
   recursive: true,
   filter: (path) => statSync(path).isDirectory() || path.endsWith(".wgsl"),

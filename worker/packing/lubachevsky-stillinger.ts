@@ -1,21 +1,17 @@
 // Lubachevsky and Stillinger, J. Stat. Phys. 60, 561 (1990): points fly, collide and swell into
 // spheres. Only + − × ÷ and √ are used, which IEEE 754 fixes, so every machine packs alike.
+import { readFileSync } from "node:fs";
 import { BOX_UNITS, PURPOSE } from "../../shared/fixed-point.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
 import { threefry, type Words } from "../../shared/threefry.js";
-import { GrowingSpheres } from "./growing-spheres.js";
 
-/** Events a particle between two coolings. */
-const EVENTS_PER_ROUND = 4;
-/**
- * Thermal speed over the speed of growth. It starts low, so the dilute stage takes few events, and
- * rises with the rounds, so the spheres jam late. This is still too quick a growth to crystallize.
- */
-const FASTEST = 8;
-/** A round that adds less than this share to the diameters finds the spheres jammed. */
-const JAMMED = 2e-4;
-/** Bounds the work where spheres of very different sizes creep on without jamming. */
-const MOST_ROUNDS = 200;
+/** What assembly/index.ts exports. An array is its address. */
+interface Dynamics {
+  memory: WebAssembly.Memory;
+  allocate(length: number): number;
+  grow(dimension: number, radii: number, points: number, velocities: number): void;
+}
+
 /** A wider sphere could touch two images of another. */
 const LARGEST_DIAMETER = 0.499;
 
@@ -45,6 +41,27 @@ function drawVectors(
   return vectors;
 }
 
+let module: WebAssembly.Module | undefined;
+
+function grown(
+  dimension: number,
+  radii: Float64Array,
+  points: Float64Array,
+  velocities: Float64Array,
+): Float64Array {
+  module ??= new WebAssembly.Module(readFileSync(new URL("packing.wasm", import.meta.url)));
+  const { memory, allocate, grow } = new WebAssembly.Instance(module)
+    .exports as unknown as Dynamics;
+  const copyIn = (values: Float64Array): number => {
+    const address = allocate(values.length);
+    new Float64Array(memory.buffer, address, values.length).set(values);
+    return address;
+  };
+  const centres = copyIn(points);
+  grow(dimension, copyIn(radii), centres, copyIn(velocities));
+  return new Float64Array(memory.buffer, centres, points.length);
+}
+
 /** u16 [particle][3]: disordered spheres of the ensemble's diameters, or as near as they jam. */
 export function packSpheres(ensemble: Ensemble, index: number): Uint16Array {
   const { seed, state, iteration, dimension } = ensemble;
@@ -52,13 +69,8 @@ export function packSpheres(ensemble: Ensemble, index: number): Uint16Array {
   const radii = radiiOf(ensemble);
   const points = drawVectors(key, 0, radii.length, dimension, 0);
   const velocities = drawVectors(key, 1, radii.length, dimension, -0.5);
-  const spheres = new GrowingSpheres(dimension, radii, points, velocities);
-  const rounds = radii.some((radius) => radius > 0) ? MOST_ROUNDS : 0;
-  for (let round = 0; round < rounds; round++) {
-    const before = spheres.time;
-    spheres.cool(Math.min(1 + round / 2, FASTEST));
-    spheres.advance(EVENTS_PER_ROUND * Math.max(radii.length, 64));
-    if (spheres.time === 1 || spheres.time - before < JAMMED * before) break;
-  }
-  return Uint16Array.from(points, (_, at) => Math.floor(spheres.coordinate(at) * BOX_UNITS));
+  const centres = radii.some((radius) => radius > 0)
+    ? grown(dimension, radii, points, velocities)
+    : points;
+  return Uint16Array.from(centres, (x) => Math.floor(x * BOX_UNITS));
 }
