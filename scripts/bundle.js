@@ -13,6 +13,7 @@ const PROGRAMS = [
   ["worker/cpu/thread"],
   ["worker/gpu/probe-main"],
   ["coordinator/measure/sum-thread"],
+  ["coordinator/cluster/procedure-thread"],
 ];
 
 /** Each holds its module and all that this imports, so that a local run loads few files. */
