@@ -36,9 +36,10 @@ class Backlog {
     return this.systems * Math.max(1, movesPerSystem(this.ensemble));
   }
 
-  /** Slices shrink towards the end, so that all lanes finish together. */
+  /** Slices shrink towards the end, so that all lanes finish together. One lane waits for none. */
   cut(): Slice {
-    const share = Math.ceil(this.systems / (4 * this.lanes * this.width));
+    const parts = this.lanes === 1 ? 1 : 4 * this.lanes;
+    const share = Math.ceil(this.systems / (parts * this.width));
     const { state, first, count: available } = this.ranges[0];
     const count = Math.min(available, this.width * Math.min(this.rounds, share));
     if (count === available) this.ranges.shift();
@@ -54,6 +55,7 @@ class Backlog {
   }
 }
 
+/** Finer than the clock of spans, since a slice may take under a millisecond. */
 const now = (): number => (performance.timeOrigin + performance.now()) / 1000;
 
 async function runSlice(

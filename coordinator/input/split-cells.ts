@@ -74,7 +74,9 @@ export function shapeOf(cells: readonly string[]): string {
 function fit(separator: Separator, lines: readonly string[]): number {
   const scores = new Map<string, number>();
   for (const line of lines) {
-    const shape = shapeOf(separator.split(line));
+    const cells = separator.split(line);
+    if (cells.length < 2) continue;
+    const shape = shapeOf(cells);
     const filled = shape.replaceAll(" ", "");
     const numbers = filled.replaceAll("t", "").length;
     if (numbers >= 2) scores.set(shape, (scores.get(shape) ?? 0) + numbers / filled.length);

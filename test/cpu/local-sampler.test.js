@@ -90,6 +90,13 @@ test("slices grow to a fraction of a second, shrink to one system at the end, an
   t.is(engine.mostPending, 8);
 });
 
+test("on one thread, a short iteration takes few slices", async (t) => {
+  const request = requestFor([makeEnsemble({ systems: 32 })], unchecked);
+  await localSampler(pretendEngine("cpu", 1, 0.001)).sample(request);
+  t.deepEqual(request.missing(), []);
+  t.true(request.timings.length <= 4);
+});
+
 test("a GPU is given its whole capacity from the start, of all states side by side", async (t) => {
   const request = requestFor(
     [0, 1].map((state) => makeEnsemble({ state, systems: 10_000 })),

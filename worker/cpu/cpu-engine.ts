@@ -1,5 +1,6 @@
 import { IoziError } from "../../shared/errors.js";
 import type { Ensemble, Slice } from "../../shared/generated/iozi/v1/sampling.js";
+import { counted } from "../../shared/message-text.js";
 import type { Engine, SliceResult } from "../engine.js";
 import { compileKernel } from "./kernel.js";
 import { Lane } from "./lane.js";
@@ -26,7 +27,7 @@ class CpuEngine implements Engine {
   private closed = false;
 
   constructor(private readonly threads: number) {
-    this.device = `${threads} thread${threads === 1 ? "" : "s"}, WASM SIMD`;
+    this.device = `${counted(threads, "thread")}, WASM SIMD`;
   }
 
   capacity(): number {

@@ -91,7 +91,11 @@ export class SliceRunner {
   }
 
   private coordinates(ensemble: Ensemble): Uint8Array {
-    return bytesOf(this.places(ensemble).filter((_, at) => at % 4 < 3));
+    const places = this.places(ensemble);
+    const coordinates = new Uint16Array((3 * places.length) / 4);
+    for (let at = 0; at < coordinates.length; at++)
+      coordinates[at] = places[Math.floor((4 * at) / 3)];
+    return bytesOf(coordinates);
   }
 }
 
