@@ -61,6 +61,8 @@ async function isTrajectory(path: string, { fields }: Partial<InvertSettings>): 
 export async function startInversion(source: string | undefined, words: object): Promise<void> {
   const flags = parseOptions(invertSchema, asFlags(words));
   const isData = source !== undefined && (isFolder(source) || (await isTrajectory(source, flags)));
+  if (isData && flags.from !== undefined)
+    throw refusal("there are two sources", "Leave --from out.");
   const settings = isData
     ? withDefaults(invertSchema, flags, { from: source })
     : await settingsOf(invertSchema, source, flags);

@@ -105,14 +105,28 @@ export function closedBoxOffset(
   return (2 * sum(densities)) / (Math.min(densities[a], densities[b]) * targetParticles);
 }
 
+/** A measured g ripples below zero in its core. Further out, only another function does. */
+function checkSign(located: Located, name: string): void {
+  const { x, y } = located.curve;
+  const outer = (i: number): boolean => x[i] > x[x.length - 1] / 2;
+  const floor = -0.2 - 5 * scatter(y.filter((_, i) => outer(i)));
+  const index = y.findIndex((value, i) => outer(i) && value < floor);
+  if (index < 0) return;
+  throw refusal(
+    `${name} is ${rounded(y[index], 3)} at r = ${rounded(x[index])}, and g cannot be negative`,
+    "Give g itself. From the reduced G(r) of total scattering, g = 1 + G/(4π n r); from h, add 1.",
+    placeOf(located, index),
+  );
+}
+
 export function checkPairCorrelation(located: Located, name: string, allowance: number): void {
   checkCurve(located, name, FEWEST_POINTS);
   const { level, offset, runsOff } = tailOf(located.curve, 1, Math.min(allowance, 0.3));
-  if (offset <= TAIL_TOLERANCE && runsOff === undefined) return;
+  if (offset <= TAIL_TOLERANCE && runsOff === undefined) return checkSign(located, name);
   const settles = offset > TAIL_TOLERANCE;
   const remedy =
     Math.abs(level) < 0.1
-      ? "If the table holds h = g − 1, add 1; if g is in another column, choose it with --g-columns."
+      ? "If the table holds h = g − 1, add 1; if the reduced G(r), g = 1 + G/(4π n r); if g is in another column, choose it with --g-columns."
       : settles
         ? "The sample is not a uniform bulk fluid (a slab, a droplet), or g is not normalised, or it is in another column (--g-columns)."
         : "Delete the rows past half the box that g was measured in, or measure further out.";

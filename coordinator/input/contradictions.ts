@@ -4,8 +4,8 @@ import { ballVolume } from "../../shared/geometry.js";
 import { rounded } from "../../shared/message-text.js";
 import { pairName } from "../../shared/pairs.js";
 import { warning } from "../findings.js";
-import { whereOf } from "../state-points.js";
 import { largest, sum } from "../numerics/arrays.js";
+import { whereOf } from "../state-points.js";
 import { blurredFromG, blurredFromS, REACH } from "./blurred-structure.js";
 import { closedBoxOffset, tailOf } from "./check-curve.js";
 import { impliedDensity } from "./coordination.js";
@@ -22,6 +22,8 @@ interface Case {
   total: number;
   /** How far from 1 the size of its box may put the tail of g. */
   allowance: number;
+  /** In the box of the targets. */
+  particles?: number;
   dimension: number;
   /** Words that name it, if the job has several. */
   of: string;
@@ -136,6 +138,20 @@ function miscounted({ target, densities, dimension, like, of }: Case): Diagnosti
   );
 }
 
+/** Most tools end g at half the box. Only one that counts periodic images can pass a whole side. */
+function boxTooSmall({
+  g,
+  particles = Infinity,
+  total,
+  dimension,
+  of,
+}: Case): Diagnostic | undefined {
+  const [side, reach] = [(particles / total) ** (1 / dimension), g.x[g.x.length - 1]];
+  if (reach <= side) return undefined;
+  const message = `g and the size of its box contradict each other${of}: g reaches r = ${rounded(reach)}, but ${particles} particles at this density fill a box of side ${rounded(side)}. Check --target-particles and --density.`;
+  return warning("inputs-contradict", message);
+}
+
 function tailOffset(fluid: Case): Diagnostic | undefined {
   const { g, allowance, of } = fluid;
   const { level, offset } = tailOf(g, 1, allowance);
@@ -166,6 +182,7 @@ export function findContradictions(job: Job): Diagnostic[] {
         like: a === b,
         total: sum(densities),
         allowance: closedBoxOffset(point, { a, b }),
+        particles: point.targetParticles,
         dimension: job.dimension,
         of,
       };
@@ -175,7 +192,7 @@ export function findContradictions(job: Job): Diagnostic[] {
       cases.flatMap((fluid) => test(fluid) ?? []);
     return [
       ...found(coreMissing),
-      ...[miscounted, disagreesWithS, tooDense, tooDilute].flatMap(found).slice(0, 1),
+      ...[miscounted, disagreesWithS, tooDense, tooDilute, boxTooSmall].flatMap(found).slice(0, 1),
       ...found(tailOffset),
     ];
   });

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Curve, Potential } from "../../shared/generated/iozi/v1/job.js";
-import { printable, quoted } from "../../shared/message-text.js";
+import { printable, quoted, rounded } from "../../shared/message-text.js";
 import { NAMED_POTENTIALS, namedPotential } from "../potential/named.js";
 import { largest } from "../numerics/arrays.js";
 import { parseNumber } from "./number-spelling.js";
@@ -13,6 +13,8 @@ import { suggestion } from "./suggest.js";
 
 /** In kT: no move is ever accepted against it, and the engine's integers hold it. */
 const HARD_WALL = 1000;
+/** In kT: pairs are common where u is lower. */
+const LOW_WALL = 5;
 
 function parametersOf(list: string): Record<string, number> {
   const parameters = new Map<string, number>();
@@ -43,6 +45,14 @@ export function parseNamed(words: string): Potential | undefined {
 function withFiniteWall(table: Curve): Curve {
   const height = Math.max(HARD_WALL, largest(table.y.filter(Number.isFinite)));
   return { ...table, y: table.y.map((u) => (u === Infinity ? height : u)), error: [], blocks: [] };
+}
+
+/** Inside its first row a table goes on in a straight line, or level if it would fall. */
+function checkWall({ x, y }: Curve, what: string, log: ReadingLog): void {
+  const startsAtZero = x[0] < 2.5 * (x[1] - x[0]);
+  if (startsAtZero || y[0] >= LOW_WALL) return;
+  const message = `The table of ${what} starts at r = ${rounded(x[0])}, where u is only ${rounded(y[0], 3)} kT. Further in it goes on in a straight line, so particles may overlap. Check that u is in kT, and give the rows further in, or a row of inf for a hard core.`;
+  log.warn("core-missing", message);
 }
 
 /** The potential of each pair that has one. */
@@ -81,6 +91,7 @@ export async function readPotentials(
     });
     table.curves[0].curve = withFiniteWall(table.curves[0].curve);
     log.add(what, table);
+    checkWall(table.curves[0].curve, what, log);
     potentials.push({ form: { $case: "table", value: table.curves[0].curve } });
   }
   return potentials;

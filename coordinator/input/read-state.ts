@@ -50,6 +50,11 @@ async function readCurves(
   const flag = `--${quantity.toLowerCase()}`;
   const [entries = [], columns = []] =
     quantity === "g" ? [settings.g, settings.gColumns] : [settings.s, settings.sColumns];
+  // Of several states, some may have no S for the columns at the top of the job.
+  if (entries.length === 0 && columns.length > 0 && where === "") {
+    const remedy = `Give ${flag} FILE, even if it is the file of g.`;
+    throw refusal(`${flag}-columns is given without ${flag}`, remedy);
+  }
   const own = byPair(
     columns.filter(({ key }) => key),
     species,

@@ -61,7 +61,7 @@ export function speciesOf(densities: readonly Keyed<number>[], pairs: readonly s
       .map((name) => `--density ${name}=N`);
     throw refusal(
       "a mixture needs a density for each species, by name",
-      `Give ${example.join(" ")}.`,
+      `Give ${example.join(" ")}${inPairs.length > 1 ? "" : ", or one --density for one species"}.`,
     );
   }
   const species = named.length > 0 ? named : [inPairs[0] ?? LONE_SPECIES];

@@ -146,7 +146,14 @@ test("a tail a little off draws a warning, unless a small box explains it", asyn
     /tail of g lies at 1.04/,
   );
   t.is(
-    await warningsOf({ g: mapped(g, (value) => 1.04 * value), density, targetParticles: 32 }),
+    await warningsOf({
+      g: upTo(
+        mapped(g, (value) => 1.04 * value),
+        3.7,
+      ),
+      density,
+      targetParticles: 32,
+    }),
     "",
   );
   const rare = { ...MIXTURE.g, "B-B": mapped(g, (value) => 0.9 * value) };
@@ -187,6 +194,8 @@ test("options that cannot be are refused with a remedy", async (t) => {
     [{ dimension: 4 }, /2 or 3/],
     [{ s: undefined, method: "iozi" }, /needs S\(q\)[^]*--method newton/],
     [{ hold: "lj" }, /nothing to fit/],
+    [{ s: undefined, sColumns: "1,3" }, /--s-columns is given without --s/],
+    [{ density: [0.3, 0.4] }, /one --density for one species/],
   ];
   for (const [fault, message] of faults)
     await t.throwsAsync(jobToInvert({ ...FLUID, ...fault }), refused(message));
@@ -364,4 +373,37 @@ test("a table that starts where g is already large draws a warning", async (t) =
   });
   t.regex(await warningsOf({ g: from(1.1), density }), /starts at r = 1\.11.*hard wall/);
   t.notRegex(await warningsOf({ g: from(0.8), density }), /hard wall/);
+});
+
+test("a table of u that lacks its wall draws a warning", async (t) => {
+  const lj = (r) => 4 * (r ** -12 - r ** -6);
+  const codes = async (from, u) => {
+    const x = R.filter((r) => r > from);
+    const job = await jobToSimulate({ potential: { x, y: x.map(u) }, density });
+    return job.diagnostics.map(({ code }) => code);
+  };
+  t.deepEqual(await codes(1.1, lj), ["core-missing"]);
+  t.deepEqual(await codes(0.8, lj), []);
+  t.deepEqual(await codes(0, (r) => 2 * Math.exp(-r * r)), []);
+});
+
+test("a g that is longer than the box of --target-particles draws a warning", async (t) => {
+  const messages = async (side) => {
+    const job = await jobToInvert({ ...FLUID, targetParticles: Math.round(density * side ** 3) });
+    return job.diagnostics.map(({ message }) => message);
+  };
+  t.regex((await messages(4)).join(), /g reaches r = 4.99, but \d+ particles .* box of side/);
+  t.deepEqual(await messages(10), []);
+});
+
+test("the reduced G(r) of a dense liquid is not taken for g", async (t) => {
+  const { x, y } = (await jobToInvert({ g: "examples/lj-1.5/g.dat", density: 0.8 })).states[0]
+    .targets[0].g;
+  const reduced = { x, y: y.map((value, i) => 4 * Math.PI * 0.8 * x[i] * (value - 1)) };
+  await t.throwsAsync(
+    jobToInvert({ g: reduced, density: 0.8 }),
+    refused(/cannot be negative[^]*G\(r\)/),
+  );
+  const rippled = { x, y: y.map((value, i) => value + (x[i] < 0.8 ? Math.sin(30 * x[i]) / 2 : 0)) };
+  await t.notThrowsAsync(jobToInvert({ g: rippled, density: 0.8 }));
 });
