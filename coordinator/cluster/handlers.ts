@@ -1,4 +1,5 @@
 // Adapters from async functions to gRPC handlers. Whatever one throws ends its call alone.
+import { once } from "node:events";
 import {
   type handleServerStreamingCall,
   type handleUnaryCall,
@@ -6,7 +7,6 @@ import {
   type ServiceDefinition,
   status,
 } from "@grpc/grpc-js";
-import { once } from "node:events";
 import { CLUSTER_LIMITS } from "../../shared/cluster/limits.js";
 import { messageOf } from "../../shared/errors.js";
 import { Refusal, statusOf } from "./refusal.js";

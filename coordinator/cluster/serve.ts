@@ -12,6 +12,7 @@ import { count, observe } from "../../shared/telemetry/metrics.js";
 import { writeAtomic } from "../store/atomic-write.js";
 import { FolderLock } from "../store/folder-lock.js";
 import { storageError } from "../store/storage-error.js";
+import { makeFolder } from "../store/make-folder.js";
 import { checkSecurity, type Security } from "./access.js";
 import { Dispatcher, type DispatchOptions } from "./dispatcher.js";
 import { createServer, listen } from "./grpc-server.js";
@@ -19,7 +20,6 @@ import { Roster } from "./roster.js";
 import { RunRegistry } from "./run-registry.js";
 import { runService } from "./run-service.js";
 import { workerService } from "./worker-service.js";
-import { makeFolder } from "../store/make-folder.js";
 
 export interface CoordinatorOptions extends DispatchOptions {
   listen: Address;

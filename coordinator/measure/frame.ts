@@ -1,6 +1,6 @@
 import { IoziError } from "../../shared/errors.js";
-import { type Cell, flatten, type Vector, volumeOf } from "./cell.js";
 import type { MeasureOptions } from "../input/measure-options.js";
+import { type Cell, flatten, type Vector, volumeOf } from "./cell.js";
 
 /** A frame of this many takes about a gigabyte with its labels and its cell list. */
 export const MOST_PARTICLES = 10_000_000;

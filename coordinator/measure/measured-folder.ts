@@ -6,8 +6,8 @@ import { pairName, pairsOf } from "../../shared/pairs.js";
 import { tableText } from "../../shared/table-text.js";
 import type { ResultDiagnostic } from "../results/result.js";
 import { writeAtomic } from "../store/atomic-write.js";
-import type { Curves } from "./block-errors.js";
 import { makeFolder } from "../store/make-folder.js";
+import type { Curves } from "./block-errors.js";
 
 /** The content of a measurement's `result.json`. */
 export interface MeasureResult {

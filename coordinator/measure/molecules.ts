@@ -1,9 +1,9 @@
 // One bead for each molecule, at its centre of mass.
 import { IoziError } from "../../shared/errors.js";
+import type { MeasureOptions } from "../input/measure-options.js";
 import { dot, reciprocalOf, triple, type Vector } from "./cell.js";
 import type { Findings } from "./findings.js";
 import type { Box, Frame } from "./frame.js";
-import type { MeasureOptions } from "../input/measure-options.js";
 
 /** Standard atomic weights. M and LP are the massless sites of water models. */
 // prettier-ignore

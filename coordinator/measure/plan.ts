@@ -2,8 +2,8 @@
 import { IoziError } from "../../shared/errors.js";
 import { LIMITS } from "../../shared/limits.js";
 import { rounded } from "../../shared/message-text.js";
-import { type Cell, flatten, toFractions } from "./cell.js";
 import type { MeasureOptions } from "../input/measure-options.js";
+import { type Cell, flatten, toFractions } from "./cell.js";
 import type { Sample } from "./sample.js";
 import type { Particles } from "./selection.js";
 import type { Survey } from "./survey.js";

@@ -2,9 +2,9 @@
 import { IoziError } from "../../shared/errors.js";
 import { meanSpacing } from "../../shared/geometry.js";
 import { rounded } from "../../shared/message-text.js";
+import type { MeasureOptions } from "../input/measure-options.js";
 import { AXES, type Cell, rectangularCell, triple, type Vector, volumeOf } from "./cell.js";
 import type { Findings } from "./findings.js";
-import type { MeasureOptions } from "../input/measure-options.js";
 import type { Survey } from "./survey.js";
 
 /** Two names of this length and a stem make a short file name. */

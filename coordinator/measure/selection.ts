@@ -1,10 +1,10 @@
 // From the atoms of a frame to the particles that are measured.
 import { IoziError } from "../../shared/errors.js";
+import { type MeasureOptions, wantsMolecules } from "../input/measure-options.js";
 import { combine, dot, isRectangular, reciprocalOf, triple, type Vector } from "./cell.js";
 import type { Findings } from "./findings.js";
 import type { Box } from "./frame.js";
 import { moleculeCentres, nearestImage } from "./molecules.js";
-import { type MeasureOptions, wantsMolecules } from "../input/measure-options.js";
 import type { PlacedFrame } from "./trajectory.js";
 
 /** Enough to recognise a file by, in a message. */

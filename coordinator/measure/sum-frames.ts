@@ -3,7 +3,8 @@
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import type { Configuration, Plan, Share } from "./plan.js";
-import { addTo, sumShare, sumsOf } from "./sums.js";
+import { sumShare } from "./sum-share.js";
+import { addTo, sumsOf } from "./sums.js";
 import { stopIfAsked } from "./trajectory.js";
 
 /** A frame is cut into shares of this many particles, so that one huge frame uses every thread. */

@@ -1,7 +1,7 @@
 // The entry point of a thread that measures configurations.
 import { parentPort, workerData } from "node:worker_threads";
 import type { Configuration, Plan, Share } from "./plan.js";
-import { sumShare } from "./sums.js";
+import { sumShare } from "./sum-share.js";
 
 parentPort!.on("message", ([configuration, share]: [Configuration, Share]) => {
   const sums = sumShare(configuration, workerData as Plan, share);

@@ -1,11 +1,11 @@
 // The chosen frames of some files, in order.
 import { IoziError, messageOf } from "../../shared/errors.js";
 import { counted } from "../../shared/message-text.js";
+import type { MeasureOptions } from "../input/measure-options.js";
 import { AXES, rectangularCell, triple } from "./cell.js";
 import type { Findings } from "./findings.js";
 import { type Format, formatOf } from "./formats/detect.js";
 import { boxOf, CutShort, type Frame, LONGEST } from "./frame.js";
-import type { MeasureOptions } from "../input/measure-options.js";
 
 export interface PlacedFrame extends Frame {
   file: string;

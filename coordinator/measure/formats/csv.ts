@@ -2,6 +2,7 @@
 import { IoziError } from "../../../shared/errors.js";
 import { counted, quoted } from "../../../shared/message-text.js";
 import { parseNumber } from "../../input/number-spelling.js";
+import { CSV_FIELDS } from "../../input/measure-options.js";
 import {
   CutShort,
   type Frame,
@@ -9,7 +10,6 @@ import {
   MOST_PARTICLES,
   type ReadRequest,
 } from "../frame.js";
-import { CSV_FIELDS } from "../../input/measure-options.js";
 import type { CsvLayout } from "./csv-layout.js";
 import { type Losses, type Row, rowsIn } from "./csv-rows.js";
 

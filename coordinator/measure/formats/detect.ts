@@ -2,8 +2,8 @@
 import { stat } from "node:fs/promises";
 import { IoziError } from "../../../shared/errors.js";
 import { shapeOf } from "../../input/split-cells.js";
-import type { FrameReader } from "../frame.js";
 import type { MeasureOptions } from "../../input/measure-options.js";
+import type { FrameReader } from "../frame.js";
 import { BinaryFile } from "./binary-file.js";
 import { csvLayout, findHeader } from "./csv-layout.js";
 import { csvReader } from "./csv.js";

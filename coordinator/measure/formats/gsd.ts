@@ -1,5 +1,6 @@
 // GSD versions 1 and 2 with the HOOMD-blue schema: named chunks, found through an index.
 import { IoziError } from "../../../shared/errors.js";
+import { wantsMolecules } from "../../input/measure-options.js";
 import { type Cell, combine } from "../cell.js";
 import {
   type Box,
@@ -10,7 +11,6 @@ import {
   type FrameReader,
   type ReadRequest,
 } from "../frame.js";
-import { wantsMolecules } from "../../input/measure-options.js";
 import { type BinaryFile, fromBinary } from "./binary-file.js";
 
 const MAGIC = 0x65df65df65df65dfn;

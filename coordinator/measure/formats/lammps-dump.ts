@@ -1,8 +1,8 @@
 // LAMMPS's text dumps, `atom` and `custom`. Columns are found by name in each frame.
 import { quoted } from "../../../shared/message-text.js";
+import { wantsMolecules, wantsOrder } from "../../input/measure-options.js";
 import { AXES, type Cell, toPositions, triple } from "../cell.js";
 import { type Box, boxOf, type Frame, type FrameReader, type ReadRequest } from "../frame.js";
-import { wantsMolecules, wantsOrder } from "../../input/measure-options.js";
 import { fromText, type TextFile, wordsOf } from "./text-file.js";
 
 /** Wrapped positions first, since they keep the most digits. */

@@ -5,9 +5,9 @@ import { writeAtomic } from "../../store/atomic-write.js";
 import { storeOf } from "../../store/layout.js";
 import { readRun } from "../../store/run-folder.js";
 import { storageError } from "../../store/storage-error.js";
+import { makeFolder } from "../../store/make-folder.js";
 import { tableFiles } from "../tables.js";
 import { checkExportOptions, engineTables, type ExportOptions } from "./engine-tables.js";
-import { makeFolder } from "../../store/make-folder.js";
 
 export type { ExportOptions };
 

@@ -36,7 +36,7 @@ function atomTypes(species: readonly string[]): number[] {
   return species.map((name, i) => (numbered ? Number(name) : i + 1));
 }
 
-function quoted(path: string): string {
+function asOneWord(path: string): string {
   if (/^[\w./+-]+$/.test(path)) return path;
   const quote = ['"', "'"].find((mark) => !path.includes(mark)) ?? '"""';
   return quote + path + quote;
@@ -62,7 +62,7 @@ export const lammps: Format = {
         pairStyle,
         ...pairs.map(({ a, b, label }) => {
           const [i, j] = [types[a], types[b]].sort((p, q) => p - q);
-          return `pair_coeff ${i} ${j} ${quoted(out)} ${label} ${cutoff}`;
+          return `pair_coeff ${i} ${j} ${asOneWord(out)} ${label} ${cutoff}`;
         }),
       ],
     };
