@@ -18,6 +18,11 @@ export const AMPLITUDE_SHIFT = 8;
 /** One particle's |exp(i q·r)|² in the sum of a shell. */
 export const STRUCTURE_UNITS = (PHASE_UNITS >> AMPLITUDE_SHIFT) ** 2;
 
+/** A particle's force loses this many bits of its i32, so that its three components fit 64. */
+export const FORCE_SHIFT = 11;
+/** A sum of forces times sines loses this many bits before it is multiplied by an amplitude. */
+export const PULL_SHIFT = 16;
+
 /** Every random stream. A Threefry key is (seed, purpose + 256 × state, iteration, system). */
 export const PURPOSE = { packing: 1, move: 2, swap: 3 } as const;
 

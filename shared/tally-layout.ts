@@ -22,7 +22,7 @@ export const SUM = {
 
 const SCALARS = 9;
 
-/** Where each sum lies in a row: the scalars, counts [pair][bin], then shells [shell][pair]. */
+/** Where each sum lies in a row: the scalars, counts [pair][bin], shells [shell][pair], drives [shell]. */
 export interface TallyLayout {
   particles: number;
   pairs: number;
@@ -30,6 +30,7 @@ export interface TallyLayout {
   bins: number;
   countsAt: number;
   shellsAt: number;
+  drivesAt: number;
   rowLength: number;
   /** The length of z: the features, then the covariant shells as [shell][pair]. */
   covariates: number;
@@ -40,6 +41,7 @@ export function tallyLayout(ensemble: Ensemble): TallyLayout {
   const pairs = pairCount(ensemble.particles.length);
   const bins = ensemble.binEdges.length + 1;
   const shellsAt = SCALARS + pairs * bins;
+  const drivesAt = shellsAt + pairs * ensemble.shells.length;
   const covariates = ensemble.features.length + pairs * ensemble.covariantShells;
   return {
     particles: ensemble.particles.reduce((sum, count) => sum + count, 0),
@@ -47,7 +49,8 @@ export function tallyLayout(ensemble: Ensemble): TallyLayout {
     bins,
     countsAt: SCALARS,
     shellsAt,
-    rowLength: shellsAt + pairs * ensemble.shells.length,
+    drivesAt,
+    rowLength: drivesAt + ensemble.forceShells,
     covariates,
     momentsLength: (covariates * (covariates + 3)) / 2,
   };

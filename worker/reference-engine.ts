@@ -4,9 +4,12 @@ import {
   alignedCopy,
   AMPLITUDE_SHIFT,
   bytesOf,
+  FORCE_SHIFT,
   LARGEST_STEP,
+  PULL_SHIFT,
   PURPOSE,
 } from "../shared/fixed-point.js";
+import { forceTable } from "../shared/force-table.js";
 import type { Ensemble, Slice, Tally } from "../shared/generated/iozi/v1/sampling.js";
 import { pairIndex, pairsOf } from "../shared/pairs.js";
 import { blockOf, SUM, tallyLayout, type TallyLayout } from "../shared/tally-layout.js";
@@ -16,11 +19,18 @@ import { wideFrom } from "../shared/wide-sums.js";
 import { startOf } from "./starts.js";
 
 /** Wrapping subtraction is the minimum image. */
+function separation(a: number, b: number): number {
+  return ((a - b) << 16) >> 16;
+}
+
 function squaredDistance(a: Uint16Array, i: number, b: Uint16Array, j: number): number {
   let sum = 0;
-  for (let axis = 0; axis < 3; axis++)
-    sum += (((a[3 * i + axis] - b[3 * j + axis]) << 16) >> 16) ** 2;
+  for (let axis = 0; axis < 3; axis++) sum += separation(a[3 * i + axis], b[3 * j + axis]) ** 2;
   return sum;
+}
+
+function rounded(sum: number): bigint {
+  return BigInt((sum + (1 << (AMPLITUDE_SHIFT - 1))) >> AMPLITUDE_SHIFT);
 }
 
 /** −ln(U) for U = (word | 1) / 2³²: whole octaves, and a linear interpolation within one. */
@@ -48,6 +58,7 @@ class System {
   readonly species: number[];
   readonly energy: Int32Array;
   readonly virial: Int32Array;
+  readonly force: Int32Array;
   readonly logarithm: Int32Array;
   readonly phase: Int16Array;
   readonly row: bigint[];
@@ -63,6 +74,7 @@ class System {
     this.species = ensemble.particles.flatMap((count, a) => Array<number>(count).fill(a));
     this.energy = new Int32Array(alignedCopy(ensemble.energy));
     this.virial = new Int32Array(alignedCopy(ensemble.virial));
+    this.force = forceTable(ensemble).table;
     this.logarithm = new Int32Array(alignedCopy(ensemble.logarithm));
     this.phase = new Int16Array(alignedCopy(ensemble.phase));
     this.row = Array<bigint>(this.layout.rowLength).fill(0n);
@@ -163,21 +175,23 @@ class System {
     return counts;
   }
 
+  /** Of particle i in the wave whose vector starts at `vectors[v]`. */
+  phaseCell(vectors: number[], v: number, i: number): number {
+    let angle = 0;
+    for (let axis = 0; axis < 3; axis++) angle += vectors[v + axis] * this.positions[3 * i + axis];
+    return (angle & 0xffff) >> 6;
+  }
+
   /** This frame's sums of Re(ρ_a ρ_b*) over the vectors of each shell, as [shell][pair]. */
   sumShells(): bigint[] {
     const { shells, particles } = this.ensemble;
-    const rounded = (sum: number): bigint =>
-      BigInt((sum + (1 << (AMPLITUDE_SHIFT - 1))) >> AMPLITUDE_SHIFT);
     const sums = shells.flatMap(({ vectors }) => {
       const shell = Array<bigint>(this.layout.pairs).fill(0n);
       for (let v = 0; v < vectors.length; v += 3) {
         const cosines = particles.map(() => 0);
         const sines = particles.map(() => 0);
         this.species.forEach((a, i) => {
-          let angle = 0;
-          for (let axis = 0; axis < 3; axis++)
-            angle += vectors[v + axis] * this.positions[3 * i + axis];
-          const cell = (angle & 0xffff) >> 6;
+          const cell = this.phaseCell(vectors, v, i);
           cosines[a] += this.phase[2 * cell];
           sines[a] += this.phase[2 * cell + 1];
         });
@@ -191,6 +205,49 @@ class System {
     sums.forEach((sum, at) => (this.row[this.layout.shellsAt + at] += sum));
     this.row[SUM.structureFrames]++;
     return sums;
+  }
+
+  /** In wrapping i32. */
+  particleForce(i: number): number[] {
+    const { positions } = this;
+    const sum = [0, 0, 0];
+    for (let j = 0; j < this.layout.particles; j++) {
+      const squared = squaredDistance(positions, i, positions, j);
+      const entry = this.force[this.tableIndex(this.pairOf(i, j), squared)];
+      for (let axis = 0; axis < 3; axis++) {
+        const along = separation(positions[3 * i + axis], positions[3 * j + axis]);
+        sum[axis] = (sum[axis] + Math.imul(entry, along)) | 0;
+      }
+    }
+    return sum.map((component) => component >> FORCE_SHIFT);
+  }
+
+  /** Im(ρ Σ (n·F) exp(−i q·r)) of one wave vector. */
+  drive(vectors: number[], v: number, forces: number[][]): bigint {
+    const [amplitude, pull] = [
+      [0, 0],
+      [0n, 0n],
+    ];
+    forces.forEach((force, i) => {
+      const cell = this.phaseCell(vectors, v, i);
+      const along = force.reduce((sum, f, axis) => (sum + Math.imul(vectors[v + axis], f)) | 0, 0);
+      for (const part of [0, 1]) {
+        amplitude[part] += this.phase[2 * cell + part];
+        pull[part] += BigInt(along * this.phase[2 * cell + part]);
+      }
+    });
+    const [onCosines, onSines] = pull.map((sum) => BigInt.asIntN(32, sum >> BigInt(PULL_SHIFT)));
+    return rounded(amplitude[1]) * onCosines - rounded(amplitude[0]) * onSines;
+  }
+
+  sumDrives(): void {
+    const { shells, forceShells } = this.ensemble;
+    if (forceShells === 0) return;
+    const forces = this.species.map((_, i) => this.particleForce(i));
+    shells.slice(0, forceShells).forEach(({ vectors }, shell) => {
+      for (let v = 0; v < vectors.length; v += 3)
+        this.row[this.layout.drivesAt + shell] += this.drive(vectors, v, forces);
+    });
   }
 
   addMoments(counts: number[], shellSums: bigint[]): void {
@@ -231,7 +288,9 @@ class System {
         this.row[SUM.swapped] += BigInt(this.swapParticles(sweep));
       }
       const counts = this.countPairs();
-      if ((frame + 1) % structureGap === 0) this.addMoments(counts, this.sumShells());
+      if ((frame + 1) % structureGap !== 0) continue;
+      this.addMoments(counts, this.sumShells());
+      this.sumDrives();
     }
     this.row[SUM.step] = BigInt(this.step);
     for (let i = 0; i < this.layout.particles; i++) {

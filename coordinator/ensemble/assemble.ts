@@ -44,6 +44,7 @@ export interface Trial {
   warmStart?: WarmStart;
   features?: Feature[];
   covariantShells?: number;
+  forceShells?: number;
 }
 
 /** In 1/256. Near 23%, a dense fluid diffuses furthest for each move tried. */
@@ -54,15 +55,25 @@ const PACKINGS = 2;
 /** Every worker fetches these configurations in every iteration, which bounds how many can be served. */
 export const POOL = 64;
 
+/** The packing fraction of spheres of these diameters, as a share of the densest that is still a fluid. */
+export function denseShare(box: Box, diameters: readonly number[]): number {
+  const fraction = sumOver(
+    diameters.length,
+    (a) => box.particles[a] * ballVolume(diameters[a] / box.side / 2, box.dimension),
+  );
+  return fraction / DENSEST_PACKING[box.dimension];
+}
+
 /** Scales the sizes of the cores to the packing fraction asked for, or to one that is still a fluid. */
 export function packingDiameters(box: Box, cores: readonly number[], options: Options): number[] {
   const sizes = cores.map((core) => Math.max(core, 1e-3 * box.spacing));
-  const fraction = sumOver(
-    sizes.length,
-    (a) => box.particles[a] * ballVolume(sizes[a] / box.side / 2, box.dimension),
-  );
-  const wanted = options.packingFraction ?? Math.min(fraction, DENSEST_PACKING[box.dimension]);
-  return sizes.map((size) => size * (wanted / fraction) ** (1 / box.dimension));
+  const share = denseShare(box, sizes);
+  const { packingFraction } = options;
+  const wanted =
+    packingFraction === undefined
+      ? Math.min(share, 1)
+      : packingFraction / DENSEST_PACKING[box.dimension];
+  return sizes.map((size) => size * (wanted / share) ** (1 / box.dimension));
 }
 
 /** The largest gap up to the usual one that divides the sweeps. Short runs need frames more than they need them apart. */
@@ -126,6 +137,7 @@ export function assembleEnsemble(setting: Setting, trial: Trial): Ensemble {
     })),
     features: trial.features ?? [],
     covariantShells: trial.covariantShells ?? 0,
+    forceShells: trial.forceShells ?? 0,
     starts: trial.warmStart?.configurations ?? [],
     packing: {
       diameters: diameters.map((diameter) => diameter / box.side),

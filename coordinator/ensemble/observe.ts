@@ -1,17 +1,21 @@
 // From the integers of a whole tally to averages in physical units.
 import {
   BOX_UNITS,
+  AMPLITUDE_SHIFT,
   ENERGY_UNITS,
+  PHASE_UNITS,
+  PULL_SHIFT,
   STRUCTURE_UNITS,
   VIRIAL_UNITS,
 } from "../../shared/fixed-point.js";
+import { forceTable } from "../../shared/force-table.js";
 import type { WarmStart } from "../../shared/generated/iozi/v1/iteration.js";
 import type { Estimate } from "../../shared/generated/iozi/v1/outcome.js";
 import type { Ensemble, Tally } from "../../shared/generated/iozi/v1/sampling.js";
 import { pairsOf } from "../../shared/pairs.js";
 import { SUM, tallyLayout } from "../../shared/tally-layout.js";
 import { wideToDoubles } from "../../shared/wide-sums.js";
-import { sumOver, tabulate } from "../numerics/arrays.js";
+import { dot, sumOver, tabulate } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
 import type { Box } from "./box.js";
 
@@ -22,6 +26,8 @@ export interface Averages {
   counts: Rows;
   /** Ashcroft–Langreth, as [pair][shell]. */
   structure: Rows;
+  /** For each force shell, 1 − S + Im(ρ Σ q·βF exp(−i q·r)) / N q² of all species together. Its mean is zero. */
+  imbalance: number[];
   /** βU/N and βp/n. */
   energy: number;
   pressure: number;
@@ -48,23 +54,53 @@ export function structureScales({ particles, shells }: Ensemble): Rows {
   );
 }
 
-export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation {
-  const { pairs, bins, countsAt, shellsAt } = tallyLayout(ensemble);
-  const scales = structureScales(ensemble);
-  const averagesOf = (row: Float64Array): Averages => ({
-    frames: row[SUM.frames],
-    counts: scales.map((_, pair) =>
-      tabulate(bins - 1, (bin) => row[countsAt + pair * bins + bin] / row[SUM.frames]),
-    ),
-    structure: scales.map((ofPair, pair) =>
-      ofPair.map(
-        (scale, shell) =>
-          (scale * row[shellsAt + shell * pairs + pair]) / Math.max(1, row[SUM.structureFrames]),
-      ),
-    ),
-    energy: row[SUM.energy] / (ENERGY_UNITS * row[SUM.frames] * box.total),
-    pressure: 1 + row[SUM.virial] / (VIRIAL_UNITS * row[SUM.frames] * box.total * box.dimension),
+/** What one unit of a force shell's drive is in its imbalance. All its vectors have one length. */
+function driveScales(box: Box, ensemble: Ensemble): number[] {
+  if (ensemble.forceShells === 0) return [];
+  const unit = (forceTable(ensemble).unit * 2 ** (PULL_SHIFT + AMPLITUDE_SHIFT)) / PHASE_UNITS ** 2;
+  return ensemble.shells
+    .slice(0, ensemble.forceShells)
+    .map(({ vectors }) => (unit * BOX_UNITS) / (2 * Math.PI * box.total * dot(vectors, vectors)));
+}
+
+/** S of all species together in one shell. */
+function totalStructure({ particles, total }: Box, structure: Rows, shell: number): number {
+  const pairs = pairsOf(particles.length);
+  return sumOver(pairs.length, (pair) => {
+    const { a, b } = pairs[pair];
+    return (
+      ((a === b ? 1 : 2) * Math.sqrt(particles[a] * particles[b]) * structure[pair][shell]) / total
+    );
   });
+}
+
+export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation {
+  const { pairs, bins, countsAt, shellsAt, drivesAt } = tallyLayout(ensemble);
+  const scales = structureScales(ensemble);
+  const drives = driveScales(box, ensemble);
+  const averagesOf = (row: Float64Array): Averages => {
+    const [frames, structureFrames] = [row[SUM.frames], Math.max(1, row[SUM.structureFrames])];
+    const structure = scales.map((ofPair, pair) =>
+      ofPair.map(
+        (scale, shell) => (scale * row[shellsAt + shell * pairs + pair]) / structureFrames,
+      ),
+    );
+    return {
+      frames,
+      counts: scales.map((_, pair) =>
+        tabulate(bins - 1, (bin) => row[countsAt + pair * bins + bin] / frames),
+      ),
+      structure,
+      imbalance: drives.map(
+        (scale, shell) =>
+          1 -
+          totalStructure(box, structure, shell) +
+          (scale * row[drivesAt + shell]) / structureFrames,
+      ),
+      energy: row[SUM.energy] / (ENERGY_UNITS * frames * box.total),
+      pressure: 1 + row[SUM.virial] / (VIRIAL_UNITS * frames * box.total * box.dimension),
+    };
+  };
   const rows = tally.blocks.map(({ sums }) => wideToDoubles(sums));
   const total = rows[0].map((_, i) => sumOver(rows.length, (block) => rows[block][i]));
   const early = wideToDoubles(tally.early);

@@ -22,6 +22,11 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 const lengthOf = ([x, y, z]: Vector): number => Math.sqrt(x * x + y * y + z * z);
 
+export function hasOneLength({ vectors }: WaveShell): boolean {
+  const lengthAt = (v: number): number => lengthOf([vectors[v], vectors[v + 1], vectors[v + 2]]);
+  return vectors.every((_, v) => v % 3 !== 0 || lengthAt(v) === lengthAt(0));
+}
+
 /** Of n and −n, the one whose first non-zero component is positive. */
 function inHalfSpace(n: Vector): Vector {
   return (n[0] || n[1] || n[2]) > 0 ? n : [0 - n[0], 0 - n[1], 0 - n[2]];

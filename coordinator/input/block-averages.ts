@@ -1,6 +1,6 @@
-import { dot, sum } from "../numerics/arrays.js";
+import { dot, median, sum } from "../numerics/arrays.js";
 import { INPUT_LIMITS } from "./input-limits.js";
-import { differences, mean, median, spread, tail } from "./statistics.js";
+import { differences, mean, spread, tail } from "./statistics.js";
 
 /** One value for each bin. */
 type Block = readonly number[];

@@ -1,11 +1,11 @@
 import { printable, quoted } from "../../shared/message-text.js";
-import { largest, sum } from "../numerics/arrays.js";
+import { largest, median, sum } from "../numerics/arrays.js";
 import { type Role, roleOf } from "./column-names.js";
 import { isCumulative, whyNotAnError } from "./error-column.js";
 import { folded } from "./option-values.js";
 import { refusal } from "./refusal.js";
 import type { Row } from "./sheet.js";
-import { differences, median, spread, tail } from "./statistics.js";
+import { differences, spread, tail } from "./statistics.js";
 import { suggestion } from "./suggest.js";
 
 export type Quantity = "g" | "S" | "u";

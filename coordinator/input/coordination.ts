@@ -1,6 +1,7 @@
 import type { Target } from "../../shared/generated/iozi/v1/job.js";
 import { ballVolume } from "../../shared/geometry.js";
-import { median, tail } from "./statistics.js";
+import { median } from "../numerics/arrays.js";
+import { tail } from "./statistics.js";
 
 /**
  * The density of neighbours that turns g into LAMMPS's running count, if one does so in every

@@ -1,5 +1,5 @@
-import { largest } from "../numerics/arrays.js";
-import { differences, median, tail } from "./statistics.js";
+import { largest, median } from "../numerics/arrays.js";
+import { differences, tail } from "./statistics.js";
 
 /** Whether the values rise and never fall, as a running integral does. */
 export function isCumulative(values: readonly number[]): boolean {

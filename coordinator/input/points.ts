@@ -1,9 +1,10 @@
 import { counted, rounded } from "../../shared/message-text.js";
+import { median } from "../numerics/arrays.js";
 import type { Choice, Quantity } from "./choose-columns.js";
 import { INPUT_LIMITS } from "./input-limits.js";
 import { refusal } from "./refusal.js";
 import { cellKind, type Row, wordAt } from "./sheet.js";
-import { differences, median } from "./statistics.js";
+import { differences } from "./statistics.js";
 import { notANumber } from "./table-body.js";
 
 export interface Point {

@@ -1,13 +1,7 @@
-import { sum } from "../numerics/arrays.js";
+import { median, sum } from "../numerics/arrays.js";
 
 export function mean(values: readonly number[]): number {
   return sum(values) / values.length;
-}
-
-/** Of an even count, the mean of the middle two. NaN for no values. */
-export function median(values: readonly number[]): number {
-  const sorted = Float64Array.from(values).sort();
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 export function differences(values: readonly number[]): number[] {

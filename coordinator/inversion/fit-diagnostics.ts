@@ -1,6 +1,7 @@
 // Findings in plain words: what the fit shows.
 import type { Average, Effort } from "../../shared/generated/iozi/v1/iteration.js";
 import { type Diagnostic, Method, Normalization } from "../../shared/generated/iozi/v1/job.js";
+import { rounded } from "../../shared/message-text.js";
 import { pairName } from "../../shared/pairs.js";
 import { phaseDiagnostics } from "../ensemble/phase-checks.js";
 import { note, warning } from "../findings.js";
@@ -9,13 +10,13 @@ import { times } from "../numerics/linear-algebra.js";
 import { whereOf } from "../state-points.js";
 import type { Assessment } from "./assess.js";
 import { changeOfG } from "./pair-outcome.js";
+import { sizeGapOf } from "./problem/finite-size.js";
 import type { Problem } from "./problem/problem.js";
 import type { TableRows } from "./table-rows.js";
 import type { Miss } from "./update/calibration.js";
 import { misfitOf } from "./update/comparison.js";
-import { sizeGapOf } from "./problem/finite-size.js";
 
-const percent = (share: number): string => `${Number((100 * share).toPrecision(2))}%`;
+const percent = (share: number): string => `${rounded(100 * share, 2)}%`;
 
 /** Far outside the noise, and large enough to matter. */
 function isMissed({ chiSquared, relative }: Miss, least: number): boolean {
@@ -68,7 +69,7 @@ function stateDiagnostics(
     found.push(
       warning(
         "cutoff-too-short",
-        `Beyond the cutoff ${Number(cutoff.toPrecision(4))}, g${where} is ${percent(tail.relative)} off what this potential gives. Either the true potential reaches further, and u makes up for that within the cutoff, or it is not pairwise, or g has a systematic error. Try a larger --cutoff.`,
+        `Beyond the cutoff ${rounded(cutoff)}, g${where} is ${percent(tail.relative)} off what this potential gives. Either the true potential reaches further, and u makes up for that within the cutoff, or it is not pairwise, or g has a systematic error. Try a larger --cutoff.`,
       ),
     );
   }

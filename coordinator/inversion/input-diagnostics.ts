@@ -1,5 +1,6 @@
 // Findings in plain words that need no simulation.
 import { type Diagnostic, Method } from "../../shared/generated/iozi/v1/job.js";
+import { rounded } from "../../shared/message-text.js";
 import { pairName } from "../../shared/pairs.js";
 import { roundingNotes } from "../ensemble/state-outcome.js";
 import { note, warning } from "../findings.js";
@@ -20,7 +21,7 @@ export function inputDiagnostics({
     found.push(
       warning(
         "cutoff-too-short",
-        `g ends at ${Number(cutoff.toPrecision(4))}, so u is cut to zero there, though it probably reaches further. Measure g further out, or give --cutoff to accept that.`,
+        `g ends at ${rounded(cutoff)}, so u is cut to zero there, though it probably reaches further. Measure g further out, or give --cutoff to accept that.`,
       ),
     );
   }

@@ -89,6 +89,7 @@ export class Inversion implements Procedure {
         features,
         warmStart: warmStarts.at(i),
         covariantShells: state.longShells,
+        forceShells: state.forceShells,
       });
     });
   }
@@ -158,7 +159,7 @@ export class Inversion implements Procedure {
       average.lastVariance.length > 0 ? this.rows.errorToLower(average.lastVariance) : last.error;
     // A little more than is forecast spares a last, short iteration.
     const needed =
-      1.15 * done * (error / toleranceOf(this.problem, this.rows, average)) ** 2 - average.weight;
+      1.05 * done * (error / toleranceOf(this.problem, this.rows, average)) ** 2 - average.weight;
     return Math.max(0, Math.min(needed, workLeft(this.problem, moves)));
   }
 

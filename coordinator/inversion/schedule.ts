@@ -7,15 +7,19 @@ import { clamp, sum } from "../numerics/arrays.js";
 import type { Problem } from "./problem/problem.js";
 import type { TableRows } from "./table-rows.js";
 
-/** One system for each block. */
-const FEWEST_SYSTEMS = LIMITS.blocks;
+/** Enough blocks to tell a step from its noise. */
+const FEWEST_SYSTEMS = 8;
+/** Until each block has a system, more work than this goes into more systems. */
+const SHORT = 240;
 /** Past this, more work goes into more systems, which any number of devices can share. */
 const LONGEST = 1_920;
 /** A multiple of every usual gap between frames. */
 const SWEEP_UNIT = 24;
-const FIRST_SWEEPS = 96;
-const FROM_PACKING = 100;
-const FROM_POOL = 30;
+const FEWEST_SWEEPS = 96;
+/** For each coefficient, so that the covariance has enough frames. */
+const FIRST_WORK = 72;
+const FROM_PACKING = 60;
+const FROM_POOL = 20;
 /** Each run is at most this many times the last, so that little is spent far from the answer. */
 const GROWTH = 4;
 const PATIENCE = 8;
@@ -45,19 +49,16 @@ function effortFor(
   freezes: number,
 ): Effort {
   const longest = LONGEST / 2 ** Math.min(freezes, 3);
-  const wanted = options.sweeps ?? Math.min(longest, work / FEWEST_SYSTEMS);
+  const wanted = options.sweeps ?? clamp(work / LIMITS.blocks, Math.min(SHORT, longest), longest);
+  const needed = work / wanted - 1e-9;
+  const unit = needed > LIMITS.blocks ? LIMITS.blocks : FEWEST_SYSTEMS;
   const systems =
-    options.systems ??
-    clamp(
-      FEWEST_SYSTEMS * Math.ceil(work / wanted / FEWEST_SYSTEMS - 1e-9),
-      FEWEST_SYSTEMS,
-      2 ** 20,
-    );
+    options.systems ?? clamp(unit * Math.ceil(needed / unit), FEWEST_SYSTEMS, 2 ** 20);
   const sweeps =
     options.sweeps ??
     clamp(
       SWEEP_UNIT * Math.ceil(work / systems / SWEEP_UNIT),
-      FIRST_SWEEPS,
+      FEWEST_SWEEPS,
       Math.min(LIMITS.sweeps, SWEEP_UNIT * Math.floor(LIMITS.frames / systems / SWEEP_UNIT)),
     );
   // Systems that share a start must forget it, to within the noise of all of them together.
@@ -71,12 +72,8 @@ function effortFor(
   };
 }
 
-/** Enough frames for the covariance: about twelve for each coefficient. */
 export function firstEffort(problem: Problem): Effort {
-  const work = Math.max(
-    FEWEST_SYSTEMS * FIRST_SWEEPS,
-    12 * problem.size * problem.states[0].frameGap,
-  );
+  const work = Math.max(FEWEST_SYSTEMS * FEWEST_SWEEPS, FIRST_WORK * problem.size);
   return effortFor(problem, work, FROM_PACKING, 0);
 }
 

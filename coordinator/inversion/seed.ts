@@ -1,12 +1,30 @@
-import { type Closure, Method } from "../../shared/generated/iozi/v1/job.js";
+import { Closure, Method } from "../../shared/generated/iozi/v1/job.js";
 import { addScaled, tabulate } from "../numerics/arrays.js";
 import { accumulate, inverseOf, type Rows, times, zeros } from "../numerics/linear-algebra.js";
 import type { Problem } from "./problem/problem.js";
+import type { StateModel } from "./problem/state-model.js";
 import { indirectPotential } from "./theory/closure.js";
+import { coreBridge } from "./theory/core-bridge.js";
 import { basisSums, countingCovariance, sumsOf } from "./update/basis-sums.js";
 
+/** γ + b of one state's targets, as [pair][bin]. */
+function indirectPotentials(
+  { fitted, options }: Problem,
+  state: StateModel,
+  gamma: Rows,
+  closure: Closure,
+): Rows {
+  return gamma.map((ofPair, pair) => {
+    const [model, target] = [fitted.find((each) => each.pair === pair), state.g[pair]];
+    if (!model || !target || options.method === Method.IBI) return ofPair.map(() => 0);
+    return closure === Closure.HNC
+      ? addScaled(ofPair, 1, coreBridge(state, model.marks, target.g, ofPair))
+      : ofPair.map((value) => indirectPotential(closure, value));
+  });
+}
+
 /**
- * The first guess, βu = γ + b(γ) − ln g, or −ln g alone for IBI, fitted to the spline over all
+ * The first guess, βu = γ + b − ln g, or −ln g alone for IBI, fitted to the spline over all
  * states. `gammas` are the targets', as [state][pair][bin].
  */
 export function seedCoefficients(
@@ -14,7 +32,7 @@ export function seedCoefficients(
   gammas: readonly Rows[],
   closure: Closure,
 ): number[] {
-  const { size, states, weights, options } = problem;
+  const { size, states, weights } = problem;
   const metric = zeros(size, size);
   let force = tabulate(size, () => 0);
   states.forEach((state, i) => {
@@ -32,16 +50,9 @@ export function seedCoefficients(
         state.edges[bin] >= (feet.get(pair) ?? 0) ? value * state.ideal[pair][bin] : 0,
       ),
     );
+    const indirect = indirectPotentials(problem, state, gammas[i], closure);
     const pulls = counts.map((row, pair) =>
-      row.map(
-        (count, bin) =>
-          count &&
-          count *
-            ((options.method === Method.IBI
-              ? 0
-              : indirectPotential(closure, gammas[i][pair][bin])) -
-              Math.log(g[pair][bin])),
-      ),
+      row.map((count, bin) => count && count * (indirect[pair][bin] - Math.log(g[pair][bin]))),
     );
     accumulate(metric, weights[i] * state.beta ** 2, countingCovariance(sums, counts));
     force = addScaled(force, weights[i] * state.beta, sumsOf(sums, pulls));

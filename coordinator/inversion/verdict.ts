@@ -1,6 +1,8 @@
 // When a run ends, and the words for how it began and how it stands.
 import { Closure, Method, Mixing } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
+import { counted, rounded } from "../../shared/message-text.js";
+import { warning } from "../findings.js";
 import type { Problem } from "./problem/problem.js";
 import { MOST_ITERATIONS } from "./schedule.js";
 
@@ -15,12 +17,12 @@ export function summaryOf({ options, states, cutoff, size }: Problem): string {
   const closure = CLOSURES[options.closure];
   const method =
     options.method === Method.NEWTON
-      ? `Newton's method from the ${closure} seed`
+      ? "Newton's method"
       : options.method === Method.IBI
         ? `IBI with ${mixing}`
         : `IO-ZI with the ${closure} closure and ${mixing}`;
   const particles = states.map(({ box }) => box.total).join(" and ");
-  return `${method}: ${particles} particles, cutoff ${Number(cutoff.toPrecision(6))}, ${size} spline coefficients.`;
+  return `${method}: ${particles} particles, cutoff ${rounded(cutoff, 6)}, ${size} spline coefficients.`;
 }
 
 export interface Position {
@@ -48,7 +50,7 @@ export function endingOf(
   const stopsEarly =
     options.tolerance !== undefined ? converged : !isCounted && (converged || workLeft < -GRACE);
   const finished = isLast || stopsEarly;
-  const count = `${iterations} iteration${iterations === 1 ? "" : "s"}`;
+  const count = counted(iterations, "iteration");
   const amount = `${error.toPrecision(2)} kT`;
   if (converged || !finished) {
     const verdict = finished
@@ -66,8 +68,6 @@ export function endingOf(
     converged,
     gaveUp: !isCounted,
     verdict: `Not converged after ${count}.`,
-    diagnostics: [
-      { code: "not-converged", warning: true, message: `The run did not converge. ${cause}` },
-    ],
+    diagnostics: [warning("not-converged", `The run did not converge. ${cause}`)],
   };
 }

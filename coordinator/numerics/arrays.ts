@@ -37,8 +37,10 @@ export function largest(values: Values): number {
   return most;
 }
 
+/** Of an even count, the mean of the middle two. NaN for no values. */
 export function median(values: Values): number {
-  return Float64Array.from(values).sort()[values.length >> 1];
+  const sorted = Float64Array.from(values).sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 export function clamp(value: number, low: number, high: number): number {

@@ -1,13 +1,9 @@
 import { IoziError } from "../../shared/errors.js";
 import { type Effort, Iterate } from "../../shared/generated/iozi/v1/iteration.js";
-import {
-  type Diagnostic,
-  type Job,
-  Options,
-  Potential,
-} from "../../shared/generated/iozi/v1/job.js";
+import { type Job, Options, Potential } from "../../shared/generated/iozi/v1/job.js";
 import { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { LIMITS } from "../../shared/limits.js";
+import { counted, rounded } from "../../shared/message-text.js";
 import { pairIndex } from "../../shared/pairs.js";
 import {
   assembleEnsemble,
@@ -23,7 +19,7 @@ import { coreDiameter, LARGEST_ENERGY } from "../ensemble/potential-tables.js";
 import { roundingNotes, stateOutcome } from "../ensemble/state-outcome.js";
 import { waveShells } from "../ensemble/wave-vectors.js";
 import type { Procedure } from "../procedure.js";
-import { warningsFirst } from "../findings.js";
+import { warning, warningsFirst } from "../findings.js";
 import { clamp, sum, tabulate } from "../numerics/arrays.js";
 import { naturalRange, potentialFunction, type RadialFunction } from "../potential/evaluate.js";
 import { inverseTemperatures, whereOf } from "../state-points.js";
@@ -103,12 +99,10 @@ function settingOf(
   };
 }
 
-const SHORT_EQUILIBRATION: Diagnostic = {
-  code: "equilibration-short",
-  warning: true,
-  message:
-    "The two halves of production differ by more than their noise: the fluid was still relaxing. Raise --sweeps; more systems do not help.",
-};
+const SHORT_EQUILIBRATION = warning(
+  "equilibration-short",
+  "The two halves of production differ by more than their noise: the fluid was still relaxing. Raise --sweeps; more systems do not help.",
+);
 
 /** The forward problem: g, S, energy and pressure of a given potential. */
 export function simulation(job: Job): Procedure {
@@ -140,7 +134,7 @@ export function simulation(job: Job): Procedure {
   ];
   const sizes = settings.map(({ box }) => box.total).join(" and ");
   return {
-    summary: `Simulating ${effort.systems} systems of ${sizes} particles for ${sweeps} sweeps, cut at ${Number(cutoff.toPrecision(6))}.`,
+    summary: `Simulating ${counted(effort.systems, "system")} of ${sizes} particles for ${counted(sweeps, "sweep")}, cut at ${rounded(cutoff, 6)}.`,
     diagnostics,
     first: () => Iterate.create({ iteration: 1, effort }),
     movesLeft: () => moves,

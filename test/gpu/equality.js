@@ -61,6 +61,7 @@ const EXTREMES = {
     ...SHORT,
     shells: 0,
     covariantShells: 3,
+    forceShells: 2,
     longShells: [0, 33, 31].map((shift, s) => ({
       shift,
       vectors: Array.from({ length: 3 * 150 * (s + 1) }, (_, i) => (s === 1 ? 0 : (i % 7) - 3)),

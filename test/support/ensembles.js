@@ -78,6 +78,7 @@ export function makeEnsemble({
       ),
     ),
     poolSize: below(systems + 1),
+    forceShells: below(shells + 1),
     ...rest,
   });
 }

@@ -1,6 +1,7 @@
 // The host's view of the WASM module that assembly/index.ts builds.
 import { readFileSync } from "node:fs";
 import { bytesOf } from "../../shared/fixed-point.js";
+import { forceTable } from "../../shared/force-table.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
 import { pairIndex } from "../../shared/pairs.js";
 import { tallyLayout } from "../../shared/tally-layout.js";
@@ -9,6 +10,7 @@ import { tallyLayout } from "../../shared/tally-layout.js";
 type ArrayName =
   | "energy"
   | "virial"
+  | "force"
   | "firstOf"
   | "logarithm"
   | "positions"
@@ -34,6 +36,7 @@ export interface Kernel extends Record<ArrayName, { value: number }> {
   openPairCounts(bins: number): void;
   openShells(shells: number, vectors: number): void;
   openMoments(features: number, featureWords: number, covariantShells: number): void;
+  openForces(forceShells: number, drivesAt: number): void;
   openSums(rowLength: number): void;
   prepare(swaps: number, acceptance: number): void;
   beginSystem(seed: number, state: number, iteration: number, system: number, step: number): void;
@@ -67,16 +70,20 @@ function runningSums(counts: number[]): number[] {
   return counts.map((count) => (sum += count));
 }
 
-function loadTables(kernel: Kernel, ensemble: Ensemble): void {
+/** From [pair][cell] to [species][species][cell]. */
+function writeSquare(kernel: Kernel, name: ArrayName, table: Uint8Array, ensemble: Ensemble): void {
   const species = ensemble.particles.length;
   const size = 4 * ensemble.tableCells;
-  for (const name of ["energy", "virial"] as const) {
-    const square = bytesIn(kernel, name, species * species * size);
-    for (let at = 0; at < species * species; at++) {
-      const pair = pairIndex(Math.floor(at / species), at % species, species);
-      square.set(ensemble[name].subarray(pair * size, (pair + 1) * size), at * size);
-    }
+  const square = bytesIn(kernel, name, species * species * size);
+  for (let at = 0; at < species * species; at++) {
+    const pair = pairIndex(Math.floor(at / species), at % species, species);
+    square.set(table.subarray(pair * size, (pair + 1) * size), at * size);
   }
+}
+
+function loadTables(kernel: Kernel, ensemble: Ensemble): void {
+  writeSquare(kernel, "energy", ensemble.energy, ensemble);
+  writeSquare(kernel, "virial", ensemble.virial, ensemble);
   write(kernel, "firstOf", Int32Array.from([0, ...runningSums(ensemble.particles)]));
   write(kernel, "logarithm", ensemble.logarithm);
 }
@@ -116,7 +123,7 @@ function loadFeatures(kernel: Kernel, ensemble: Ensemble, bins: number): void {
 
 /** Replaces whatever the kernel held. */
 export function loadEnsemble(kernel: Kernel, ensemble: Ensemble): void {
-  const { particles, bins, rowLength } = tallyLayout(ensemble);
+  const { particles, bins, drivesAt, rowLength } = tallyLayout(ensemble);
   const { dimension, tableShift, tableCells } = ensemble;
   kernel.openEnsemble(dimension, particles, ensemble.particles.length, tableShift, tableCells);
   loadTables(kernel, ensemble);
@@ -124,6 +131,9 @@ export function loadEnsemble(kernel: Kernel, ensemble: Ensemble): void {
   write(kernel, "binEdges", Uint32Array.from(ensemble.binEdges));
   loadShells(kernel, ensemble);
   loadFeatures(kernel, ensemble, bins);
+  kernel.openForces(ensemble.forceShells, drivesAt);
+  if (ensemble.forceShells > 0)
+    writeSquare(kernel, "force", bytesOf(forceTable(ensemble).table), ensemble);
   kernel.openSums(rowLength);
   kernel.prepare(ensemble.swaps, ensemble.acceptance);
 }

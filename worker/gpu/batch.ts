@@ -83,11 +83,13 @@ export class Batch {
 
     const sites = systems * particles;
     const sorted = model.cells > 0 ? sites : 0;
-    const slotsAt = 2 * sites + systems;
+    const statesAt = (model.tables.forceVectors > 0 ? 3 : 2) * sites;
+    const slotsAt = statesAt + systems;
     const rows = this.rowGroups.length * rowLength;
     this.places = {
       originsAt: sites,
-      statesAt: 2 * sites,
+      forcesAt: 2 * sites,
+      statesAt,
       slotsAt,
       sitesAt: slotsAt + sorted,
       cellsAt: slotsAt + 3 * sorted,
@@ -118,6 +120,7 @@ export class Batch {
       species: ensemble.particles.length,
       systems: this.systems,
       vectors: tables.vectors,
+      forceVectors: tables.forceVectors,
       features: ensemble.features.length,
       cells,
       rowGroups: this.rowGroups.length,

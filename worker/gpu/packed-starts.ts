@@ -7,7 +7,8 @@ import type { Engine } from "../engine.js";
 async function pack(cpu: Engine, ensemble: Ensemble): Promise<Ensemble> {
   const count = ensemble.packing?.count ?? 1;
   const lengths = { equilibrationSweeps: 0, frames: 0, systems: count, blocks: 1, poolSize: count };
-  const still = { ...ensemble, ...lengths, shells: [], features: [], covariantShells: 0 };
+  const unmeasured = { shells: [], features: [], covariantShells: 0, forceShells: 0 };
+  const still = { ...ensemble, ...lengths, ...unmeasured };
   const results = await Promise.all(
     Array.from({ length: count }, (_, first) =>
       cpu.run(still, { state: ensemble.state, first, count: 1 }),

@@ -1,6 +1,12 @@
 // Puts the WGSL sources together for a plan, and compiles each variant once.
 import { readFileSync } from "node:fs";
-import { AMPLITUDE_SHIFT, LARGEST_STEP, PURPOSE } from "../../shared/fixed-point.js";
+import {
+  AMPLITUDE_SHIFT,
+  FORCE_SHIFT,
+  LARGEST_STEP,
+  PULL_SHIFT,
+  PURPOSE,
+} from "../../shared/fixed-point.js";
 import { LIMITS } from "../../shared/limits.js";
 import { SUM } from "../../shared/tally-layout.js";
 import { type Layout, MOST_CELLS, type Plan } from "./plan.js";
@@ -14,6 +20,8 @@ export type KernelName =
   | "sweepSystems"
   | "countPairs"
   | "sumShells"
+  | "findForces"
+  | "sumDrives"
   | "beginProduction"
   | "endSystem"
   | "findCovariates"
@@ -49,6 +57,8 @@ const SHARED_CONSTANTS = [
   ...declarations(PURPOSE, "purpose_"),
   ...declarations({
     amplitudeShift: AMPLITUDE_SHIFT,
+    forceShift: FORCE_SHIFT,
+    pullShift: PULL_SHIFT,
     largestStep: LARGEST_STEP,
     mostSpecies: LIMITS.species,
     mostCells: MOST_CELLS,
@@ -75,6 +85,8 @@ function kernelsFor({ moves, counts, histogram }: Plan): Kernel[] {
     systemKernel("sweepSystems", "move", moves),
     systemKernel("countPairs", "count", counts, { histogram }),
     flatKernel("sumShells", "system", "shells"),
+    systemKernel("findForces", "forces", counts),
+    flatKernel("sumDrives", "system", "shells"),
     flatKernel("beginProduction", "system", "production"),
     flatKernel("endSystem", "system", "production"),
     flatKernel("findCovariates", "tally"),

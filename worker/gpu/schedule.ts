@@ -81,6 +81,17 @@ function* measuringStructure(batch: Batch): Generator<Stage> {
   yield flat("addMoments", momentGroups.length, layout.momentsLength, loops);
 }
 
+/** Uses the cells that the counts left. */
+function* measuringDrives({ systems, model }: Batch): Generator<Stage> {
+  const { layout, plan, tables } = model;
+  if (tables.forceVectors === 0) return;
+  const { lanes, grid, neighbours } = plan.counts;
+  const turns = Math.ceil(layout.particles / lanes);
+  yield stage("findForces", systems, neighbours + RUN_LOOPS, { lanes, grid, turns });
+  const tiles = Math.ceil(tables.forceVectors / FLAT_LANES);
+  yield stage("sumDrives", systems * tiles, layout.particles + FLAT_LANES);
+}
+
 export function* stagesOf(batch: Batch): Generator<Stage> {
   const { systems, rowGroups } = batch;
   const { ensemble, layout } = batch.model;
@@ -94,7 +105,10 @@ export function* stagesOf(batch: Batch): Generator<Stage> {
   for (let frame = 0; frame < frames; frame++) {
     yield* sweeping(batch, equilibrationSweeps + frame * frameGap, frameGap);
     yield* counting(batch);
-    if ((frame + 1) % structureGap === 0) yield* measuringStructure(batch);
+    if ((frame + 1) % structureGap === 0) {
+      yield* measuringStructure(batch);
+      yield* measuringDrives(batch);
+    }
     yield addRows(frame < frames >> 1);
   }
   yield stage("endSystem", systems, eachParticle + FLAT_LANES);

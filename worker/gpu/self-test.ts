@@ -21,6 +21,7 @@ function fluidOf(particles: number): Ensemble {
     equilibrationSweeps: 1,
     frames: 2,
     swaps: 4,
+    forceShells: 2,
     poolSize: 1,
   };
   const cutoff = (0.99 * boxSide(particles, TRIAL_DENSITY, 3)) / GRID;

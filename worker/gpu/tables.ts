@@ -1,5 +1,6 @@
 // An ensemble's tables as one array of words, in the form that the kernels read.
 import { alignedCopy } from "../../shared/fixed-point.js";
+import { forceTable } from "../../shared/force-table.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
 import { pairIndex } from "../../shared/pairs.js";
 import { tallyLayout } from "../../shared/tally-layout.js";
@@ -12,8 +13,9 @@ export interface Tables {
   words: Uint32Array<ArrayBuffer>;
   /** For `struct Batch`. */
   fields: Record<string, number>;
-  /** Wave vectors of all shells. */
+  /** Wave vectors of all shells, and of the force shells. */
   vectors: number;
+  forceVectors: number;
 }
 
 /** The bin of the shortest distance in each cell of the guide. The last cell is past every edge. */
@@ -29,7 +31,7 @@ function guideTo(edges: number[]): { guide: number[]; guideShift: number } {
 }
 
 /** (x | y << 16, z | shell << 16): a phase depends on the low 16 bits alone. */
-function packedVectors({ shells }: Ensemble): number[] {
+function packedVectors(shells: Ensemble["shells"]): number[] {
   const words = [];
   for (const [shell, { vectors }] of shells.entries()) {
     for (let v = 0; v < vectors.length; v += 3) {
@@ -57,13 +59,15 @@ export function tablesOf(ensemble: Ensemble): Tables {
   const putBytes = (bytes: Uint8Array): number => put(new Uint32Array(alignedCopy(bytes)));
   const { bins } = tallyLayout(ensemble);
   const { guide, guideShift } = guideTo(ensemble.binEdges);
-  const vectors = packedVectors(ensemble);
+  const vectors = packedVectors(ensemble.shells);
+  const forceVectors = packedVectors(ensemble.shells.slice(0, ensemble.forceShells)).length / 2;
   let end = 0;
 
   putBytes(ensemble.energy);
   const fields = {
     guideShift,
     virialAt: putBytes(ensemble.virial),
+    forceAt: put(forceVectors > 0 ? forceTable(ensemble).table : []),
     logarithmAt: putBytes(ensemble.logarithm),
     phaseAt: putBytes(ensemble.phase),
     speciesEndsAt: put(ensemble.particles.map((count) => (end += count))),
@@ -82,5 +86,5 @@ export function tablesOf(ensemble: Ensemble): Tables {
   };
   const words = new Uint32Array(length);
   for (const part of parts) words.set(part.words, part.at);
-  return { words, fields, vectors: vectors.length / 2 };
+  return { words, fields, vectors: vectors.length / 2, forceVectors };
 }

@@ -97,7 +97,7 @@ function rebinning(from: readonly number[], to: readonly number[], dimension: nu
 }
 
 /** The first bin that holds pairs. Ripples about zero, which a transform leaves in the core, do not count. */
-function firstOccupied(g: readonly number[]): number {
+function firstPastRipples(g: readonly number[]): number {
   const rise = Math.max(
     0,
     g.findIndex((value) => value > 0.5),
@@ -144,7 +144,7 @@ export function binnedG(curve: Curve, dimension: number, edges?: number[]): Binn
   const stencils = rebinning(own.edges, edges, dimension);
   // A file that starts where g is already large says nothing of what lies further in.
   const padded = (values: number[]): number[] => [...tabulate(own.added, () => 0), ...values];
-  const first = firstOccupied(padded(curve.y));
+  const first = firstPastRipples(padded(curve.y));
   const cleaned = (values: number[]): number[] =>
     applyStencils(
       stencils,

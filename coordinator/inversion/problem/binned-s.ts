@@ -1,7 +1,13 @@
 // A target S(q) at the wave numbers that our box allows.
 import type { Curve } from "../../../shared/generated/iozi/v1/job.js";
 import type { Box } from "../../ensemble/box.js";
-import { PAST_PEAK, SHELL_WIDTH, type WaveShell, waveShells } from "../../ensemble/wave-vectors.js";
+import {
+  hasOneLength,
+  PAST_PEAK,
+  SHELL_WIDTH,
+  type WaveShell,
+  waveShells,
+} from "../../ensemble/wave-vectors.js";
 import { clamp, firstNotBelow, sumOver } from "../../numerics/arrays.js";
 import { applyStencils, evenRegression } from "../../numerics/regression.js";
 
@@ -17,6 +23,8 @@ const HIGHEST = 24;
 /** The long waves that check the normalisation of g end at this y, or after this many shells. */
 const LONG_WAVES = 3.2;
 const MOST_LONG_SHELLS = 8;
+/** Waves below this y are slow enough for their forces to be worth measuring. */
+const SLOW_WAVES = 2.1;
 
 /** Whether a wave number lies within the data, give or take half a row. */
 export function covers({ x }: Curve, q: number): boolean {
@@ -80,6 +88,13 @@ export function longShellsOf(shells: readonly WaveShell[], spacing: number): num
     1,
     Math.min(MOST_LONG_SHELLS, shells.length),
   );
+}
+
+/** How many of the long shells measure forces: the first ones, while each has vectors of one length. */
+export function forceShellsOf(shells: readonly WaveShell[], spacing: number): number {
+  const long = shells.slice(0, longShellsOf(shells, spacing));
+  const end = long.findIndex((shell) => shell.q * spacing > SLOW_WAVES || !hasOneLength(shell));
+  return end < 0 ? long.length : end;
 }
 
 /**

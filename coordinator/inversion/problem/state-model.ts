@@ -20,6 +20,7 @@ import {
   type BinnedS,
   binnedS,
   covers,
+  forceShellsOf,
   hasLongWaves,
   longShellsOf,
   shellsFor,
@@ -37,6 +38,7 @@ export interface StateModel extends Setting {
   g: (BinnedG | undefined)[];
   s: (BinnedS | undefined)[];
   longShells: number;
+  forceShells: number;
   size: TargetSize;
   /** How many independent frames of our box the targets are worth. */
   frames: number;
@@ -149,6 +151,7 @@ export function stateModel(
       s && isCovered && structures.includes(s) ? binnedS(s, q, box) : undefined,
     ),
     longShells: longShellsOf(shells, box.spacing),
+    forceShells: forceShellsOf(shells, box.spacing),
     size,
     frames: median(present.map(({ target, pair }) => (target.exposure * volume) / ideal[pair][0])),
     noiseKnown: present.every(({ target }) => target.noiseKnown),

@@ -65,13 +65,13 @@ export function ornsteinZernikeRule(
   size: number,
   { closure, gamma, transform }: ClosureSetup,
 ): Rule {
-  const { state, observation } = comparison;
+  const { state, structure } = comparison;
   const species = state.box.particles.length;
   const sums = comparison.compared.slice(0, size);
   const weights = binWeights(comparison);
   const fractions = pairFractions(state);
-  const found = transposed(observation.structure);
-  const wanted = transposed(observation.structure.map((s, pair) => state.s[pair]?.s ?? s));
+  const found = transposed(structure);
+  const wanted = transposed(structure.map((s, pair) => state.s[pair]?.s ?? s));
   const spectra = transposed(
     found.map((s, shell) =>
       addScaled(

@@ -10,10 +10,18 @@ import {
   structureScales,
 } from "../../ensemble/observe.js";
 import { addScaled, tabulate } from "../../numerics/arrays.js";
-import type { Rows } from "../../numerics/linear-algebra.js";
+import {
+  inverseOf,
+  type Rows,
+  submatrix,
+  times,
+  timesTransposed,
+  transposed,
+} from "../../numerics/linear-algebra.js";
+import { correctedCounts } from "../problem/finite-size.js";
 import type { StateModel } from "../problem/state-model.js";
 import { type BasisSum, type BasisSums, sumsOf } from "./basis-sums.js";
-import { correctedCounts } from "../problem/finite-size.js";
+import { balanceCorrections } from "./force-balance.js";
 
 export interface Comparison {
   state: StateModel;
@@ -23,6 +31,8 @@ export interface Comparison {
   compared: BasisSum[];
   /** The pairs that a frame of our box should hold, as [pair][bin]. A pair with no target has its own. */
   targetCounts: Rows;
+  /** The simulation's, less the noise that its forces explain, as [pair][shell]. */
+  structure: Rows;
   /** Simulation minus target. */
   difference: number[];
   /** Vectors like `difference`, the sum of whose outer products is its covariance from the simulation. */
@@ -42,6 +52,42 @@ export function structureAt(
   return compared.length + pair * state.shells.length + shell;
 }
 
+/** What the first `count` sums do when a long wave happens to be strong, as [sum][pair]. */
+export function sumsByShell(
+  { state, sums, covariance }: Pick<Comparison, "state" | "sums" | "covariance">,
+  count: number,
+  shell: number,
+): Rows {
+  const own = state.s.map((_, pair) => sums.all.length + shell * state.s.length + pair);
+  return timesTransposed(
+    submatrix(
+      covariance,
+      tabulate(count, (k) => k),
+      own,
+    ),
+    inverseOf(submatrix(covariance, own, own)),
+  );
+}
+
+function covarianceOf(sums: BasisSums, ensemble: Ensemble, tally: Tally): Rows {
+  const shellScales = structureScales(ensemble);
+  const units = [
+    ...sums.all.map(({ scale }) => 1 / scale),
+    ...ensemble.shells
+      .slice(0, ensemble.covariantShells)
+      .flatMap(({ shift }, shell) => shellScales.map((scales) => scales[shell] * 2 ** shift)),
+  ];
+  return frameCovariance(ensemble, tally).map((row, k) =>
+    row.map((value, l) => value * units[k] * units[l]),
+  );
+}
+
+function corrected(structure: Rows, correction: Rows): Rows {
+  return structure.map((s, pair) =>
+    s.map((value, shell) => value + (correction[pair].at(shell) ?? 0)),
+  );
+}
+
 export function compare(
   state: StateModel,
   sums: BasisSums,
@@ -50,44 +96,49 @@ export function compare(
 ): Comparison {
   const observation = observe(state.box, ensemble, tally);
   const compared = sums.all.slice(0, sums.compared);
-  const vectorOf = ({
-    counts,
-    structure,
-    pressure,
-  }: Pick<Averages, "counts" | "structure" | "pressure">): number[] => [
-    ...sumsOf(compared, counts),
+  const covariance = covarianceOf(sums, ensemble, tally);
+  const vectorOf = (values: number[], structure: Rows, pressure: number): number[] => [
+    ...values,
     ...structure.flatMap((s, pair) => (state.s[pair] ? s : s.map(() => 0))),
     pressure,
   ];
-  const mean = vectorOf(observation);
+  // The sums follow the long waves, so they lose their share of that noise too.
+  const corrections = balanceCorrections(observation);
+  const following = observation.imbalance.map((_, shell) =>
+    sumsByShell({ state, sums, covariance }, compared.length, shell),
+  );
+  const balanced = ({ counts, structure, pressure }: Averages, correction: Rows): number[] =>
+    vectorOf(
+      transposed(correction).reduce(
+        (values, ofShell, shell) => addScaled(values, 1, times(following[shell], ofShell)),
+        sumsOf(compared, counts),
+      ),
+      corrected(structure, correction),
+      pressure,
+    );
+  const mean = balanced(observation, corrections.whole);
   const targetCounts = correctedCounts(state, observation);
-  const target = vectorOf({
-    counts: targetCounts,
-    structure: observation.structure.map((s, pair) => state.s[pair]?.s ?? s),
-    pressure: state.point.pressure ?? observation.pressure,
-  });
+  const structure = corrected(observation.structure, corrections.whole);
+  const target = vectorOf(
+    sumsOf(compared, targetCounts),
+    structure.map((s, pair) => state.s[pair]?.s ?? s),
+    state.point.pressure ?? observation.pressure,
+  );
   const factors = blockFactors(observation);
-  const shellScales = structureScales(ensemble);
-  const units = [
-    ...sums.all.map(({ scale }) => 1 / scale),
-    ...tabulate(state.longShells, (shell) => shell).flatMap((shell) =>
-      shellScales.map((scales) => scales[shell] * 2 ** ensemble.shells[shell].shift),
-    ),
-  ];
+  const { blocks, early } = observation;
   return {
     state,
     observation,
     sums,
     compared,
     targetCounts,
+    structure,
     difference: addScaled(mean, -1, target),
-    noise: observation.blocks.map((block, i) =>
-      vectorOf(block).map((value, k) => factors[i] * (value - mean[k])),
+    noise: blocks.map((block, i) =>
+      balanced(block, corrections.blocks[i]).map((value, k) => factors[i] * (value - mean[k])),
     ),
-    drift: observation.early && addScaled(vectorOf(observation.early), -1, mean),
-    covariance: frameCovariance(ensemble, tally).map((row, k) =>
-      row.map((value, l) => value * units[k] * units[l]),
-    ),
+    drift: early && corrections.early && addScaled(balanced(early, corrections.early), -1, mean),
+    covariance,
   };
 }
 

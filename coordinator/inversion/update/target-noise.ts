@@ -3,15 +3,13 @@ import { pairIndex, pairsOf } from "../../../shared/pairs.js";
 import { addScaled, dot, tabulate } from "../../numerics/arrays.js";
 import {
   accumulate,
-  inverseOf,
   type Rows,
   squareRoot,
   submatrix,
   times,
-  timesTransposed,
 } from "../../numerics/linear-algebra.js";
 import { countingCovariance, sumsOf } from "./basis-sums.js";
-import type { Comparison } from "./comparison.js";
+import { type Comparison, sumsByShell } from "./comparison.js";
 import type { Rule } from "./rule.js";
 
 /** The covariance is the sum of the outer products of `added`, less that of `countedTwice`. */
@@ -82,19 +80,6 @@ function noiseOfShell({ state, observation }: Comparison, shell: number): Rows {
       : 0,
   );
   return squareRoot(shape.map((row, p) => row.map((value, q) => value * scale[p] * scale[q])));
-}
-
-/** What the basis sums do when a long wave happens to be strong, as [coefficient][pair]. */
-function sumsByShell({ state, sums, covariance }: Comparison, size: number, shell: number): Rows {
-  const own = state.s.map((_, pair) => sums.all.length + shell * state.s.length + pair);
-  return timesTransposed(
-    submatrix(
-      covariance,
-      tabulate(size, (k) => k),
-      own,
-    ),
-    inverseOf(submatrix(covariance, own, own)),
-  );
 }
 
 export function targetNoiseOf(

@@ -2,6 +2,7 @@
 // calls, and the host looks for an abort there. worker/cpu/kernel.ts declares these exports.
 import { allocate } from "./arena";
 import { particles, placeAt, positions, squaredDistance } from "./ensemble";
+import { sumDrives } from "./forces";
 import { addMoments } from "./moments";
 import { moveParticles, openMoves, swapParticles } from "./moves";
 import { openGrid } from "./grid";
@@ -20,6 +21,7 @@ import {
 } from "./sums";
 
 export { energy, firstOf, logarithm, openEnsemble, positions, virial } from "./ensemble";
+export { force, openForces } from "./forces";
 export { features, moments, openMoments, shellShifts } from "./moments";
 export { binEdges } from "./bin-lookup";
 export { openPairCounts } from "./pair-counts";
@@ -88,6 +90,7 @@ export function measureFrame(isEarly: bool, withStructure: bool): void {
   if (!withStructure) return;
   sumShells();
   addMoments();
+  sumDrives();
 }
 
 export function endSystem(): void {

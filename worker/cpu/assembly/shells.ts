@@ -76,7 +76,7 @@ function addAmplitudes(first: i32, end: i32, group: usize, sums: usize): void {
   }
 }
 
-function rounded(sum: i32): i64 {
+export function rounded(sum: i32): i64 {
   return (sum + (1 << (AMPLITUDE_SHIFT - 1))) >> AMPLITUDE_SHIFT;
 }
 

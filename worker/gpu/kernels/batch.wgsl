@@ -20,17 +20,21 @@ struct Batch {
   bins: u32,
   guideShift: u32,
   vectors: u32,
+  // The first ones, which are those of the force shells.
+  forceVectors: u32,
   features: u32,
   covariates: u32,
 
   // In a row of sums.
   countsAt: u32,
   shellsAt: u32,
+  drivesAt: u32,
   rowLength: u32,
   momentsLength: u32,
 
   // In `tables`. The energy table comes first.
   virialAt: u32,
+  forceAt: u32,
   logarithmAt: u32,
   phaseAt: u32,
   speciesEndsAt: u32,
@@ -43,6 +47,7 @@ struct Batch {
 
   // In `memory`. The positions come first.
   originsAt: u32,
+  forcesAt: u32,
   statesAt: u32,
   slotsAt: u32,
   sitesAt: u32,

@@ -24,9 +24,22 @@ fn siteOf(coordinates: vec3u, species: u32) -> Site {
 }
 
 // Wrapping subtraction is the minimum image.
+fn separation(a: Site, b: Site) -> vec3i {
+  return vec3i(coordinatesOf(a) - coordinatesOf(b)) >> vec3u(16);
+}
+
 fn squaredDistance(a: Site, b: Site) -> u32 {
-  let d = vec3u(vec3i(coordinatesOf(a) - coordinatesOf(b)) >> vec3u(16));
+  let d = vec3u(separation(a, b));
   return d.x * d.x + d.y * d.y + d.z * d.z;
+}
+
+// x and y in the upper 21 bits of a word each, and the 21 bits of z below them.
+fn packedForce(force: vec3i) -> vec2u {
+  return (vec2u(force.xy) << vec2u(11)) | (vec2u(u32(force.z), u32(force.z >> 11)) & vec2u(0x7ff));
+}
+
+fn unpackedForce(words: vec2u) -> vec3i {
+  return vec3i(vec2i(words) >> vec2u(11), (i32(words.y << 21) >> 10) | i32(words.x & 0x7ff));
 }
 
 // -ln(U) for U = (word | 1) / 2^32: whole octaves, and a linear interpolation within one.
