@@ -2,7 +2,7 @@
 // minutes. An argument limits VOTCA's iterations; 0 times iozi alone.
 import { join } from "node:path";
 import { ROOT, timeIozi } from "./support/commands.js";
-import { median, printRow, readRows } from "./support/tables.js";
+import { mean, median, printRow, readRows } from "./support/tables.js";
 import { votcaIterations } from "./support/votca-inversion.js";
 
 const GOAL = 0.025;
@@ -12,6 +12,11 @@ const SEEDS = [1, 2, 3];
 const mostIterations = Number(process.argv[2] ?? 10);
 
 const example = (file) => join(ROOT, "examples", "lj-1.5", file);
+/** VOTCA takes g alone. What iozi is given decides its default method. */
+const TARGETS = {
+  g: { g: example("g.dat") },
+  "g and S": { g: example("g.dat"), s: example("S.dat") },
+};
 const lennardJones = (r) => (4 / 1.5) * (r ** -12 - r ** -6);
 
 function largestError(potential) {
@@ -19,28 +24,22 @@ function largestError(potential) {
   return Math.max(...rows.map(([r, u]) => Math.abs(u - lennardJones(r) + lennardJones(2.5))));
 }
 
-/** A run that misses the goal has taken for ever. */
-function ioziSeconds(seed) {
+function runIozi(targets, seed) {
   const { cpu, out } = timeIozi("invert", {
-    g: example("g.dat"),
-    s: example("S.dat"),
+    ...targets,
     density: 0.8,
     cutoff: 2.5,
     "target-particles": 256,
     tolerance: 0.015,
     seed,
   });
-  const error = largestError(readRows(join(out, "potential.dat")));
-  printRow(`iozi, seed ${seed}`, cpu, error);
-  return error <= GOAL ? cpu : Infinity;
+  return { seconds: cpu, error: largestError(readRows(join(out, "potential.dat"))) };
 }
 
 /** A run that misses the goal counts only the time that it was given, which favours VOTCA. */
-function votcaSeconds(seed) {
-  for (const { iteration, seconds, potential } of votcaIterations(
-    readRows(example("g.dat")),
-    seed,
-  )) {
+function votcaSeconds(seed, between) {
+  const iterations = votcaIterations(readRows(example("g.dat")), seed);
+  for (const { iteration, seconds, potential } of iterations) {
     const error = largestError(potential);
     printRow(`VOTCA, seed ${seed}, iteration ${iteration}`, seconds, error);
     if (error <= GOAL) return seconds;
@@ -48,14 +47,32 @@ function votcaSeconds(seed) {
       console.log("VOTCA was stopped short of the goal.");
       return seconds;
     }
+    between();
   }
 }
 
-printRow("", "CPU seconds", "error, kT");
-const ours = median(SEEDS.map(ioziSeconds));
-printRow("iozi, median", ours);
-if (mostIterations > 0) {
-  const theirs = median(SEEDS.map(votcaSeconds));
-  printRow("VOTCA, median", theirs);
-  printRow("ratio", theirs / ours);
+/** A machine's speed drifts, so iozi is timed again and again between VOTCA's iterations. */
+function race(seed) {
+  const runs = Object.values(TARGETS).map(() => []);
+  const repeat = () =>
+    Object.values(TARGETS).forEach((targets, i) => runs[i].push(runIozi(targets, seed)));
+  repeat();
+  const theirs = mostIterations > 0 ? votcaSeconds(seed, repeat) : NaN;
+  const ours = Object.keys(TARGETS).map((label, i) => {
+    const seconds = mean(runs[i].map((run) => run.seconds));
+    printRow(`iozi, ${label}, seed ${seed}`, seconds, runs[i][0].error);
+    // A run that misses the goal has taken for ever.
+    return runs[i][0].error <= GOAL ? seconds : Infinity;
+  });
+  return { ours, theirs };
 }
+
+printRow("", "CPU seconds", "error, kT");
+const races = SEEDS.map(race);
+const theirs = median(races.map((each) => each.theirs));
+printRow("Medians", "CPU seconds", "ratio");
+printRow("VOTCA", theirs);
+Object.keys(TARGETS).forEach((label, i) => {
+  const seconds = median(races.map(({ ours }) => ours[i]));
+  printRow(`iozi, ${label}`, seconds, theirs / seconds);
+});

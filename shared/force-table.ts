@@ -16,10 +16,10 @@ const STRONGEST = 2 ** 29;
 const REACHED = 20;
 
 export function forceTable(ensemble: Ensemble): ForceTable {
-  const { tableShift, tableCells } = ensemble;
+  const [cells, width] = [ensemble.tableCells, 2 ** ensemble.tableShift];
   const energy = new Int32Array(alignedCopy(ensemble.energy));
   const virial = new Int32Array(alignedCopy(ensemble.virial));
-  const radius = (at: number): number => Math.sqrt(((at % tableCells) + 0.5) * 2 ** tableShift);
+  const radius = (at: number): number => Math.sqrt(((at % cells) + 0.5) * width);
   let strongest = 0;
   for (let at = 0; at < virial.length; at++) {
     if (energy[at] < REACHED * ENERGY_UNITS)

@@ -23,6 +23,7 @@ const SYSTEM = `--closure hnc --g-tgt target.dist --kBT ${TEMPERATURE} --densiti
 const GUESS = `potential_guess ${SYSTEM} --U-out guess.pot`;
 /** The default for the core, `power`, overflows single precision on this target. */
 const UPDATE = `gauss-newton ${SYSTEM} --g-cur current.dist --U-cur current.pot --U-out update.pot --extrap-near-core constant --fix-near-cut-off full-deriv`;
+const STATISTICS = "--top topology.xml --trj frames.dump --options settings.xml --nt 1";
 const SPLINE = `--in outer.pot --out fine.pot --derivative fine.slope --type cubic --grid ${TABLE_START}:0.002:${CUTOFF}`;
 
 function writeTable(path, rows) {
@@ -59,29 +60,39 @@ function writeLammpsTable(folder, potential) {
   return cpu;
 }
 
+/** csg_stat takes a dump to be in Å, and works in nm. */
+function writeSettings(folder, range) {
+  writeFileSync(
+    join(folder, "topology.xml"),
+    `<topology><molecules><molecule name="A" nmols="${PARTICLES}" nbeads="1">
+    <bead name="A" type="A" mass="1" q="0"/></molecule></molecules></topology>`,
+  );
+  writeFileSync(
+    join(folder, "settings.xml"),
+    `<cg><nbsearch>simple</nbsearch><non-bonded><name>A-A</name><type1>A</type1><type2>A</type2>
+    <min>0</min><max>${range / 10}</max><step>${(2 * TARGET_BIN) / 10}</step></non-bonded></cg>`,
+  );
+}
+
 /** Continues the fluid under the current table and writes its g. Returns the CPU seconds. */
-function sample(folder, frames, bins, seed) {
-  const [steps, range] = [frames * FRAME_GAP, bins * TARGET_BIN];
-  const { cpu } = runLammps(
+function sample(folder, frames, seed) {
+  const dynamics = runLammps(
     folder,
     `read_data fluid.data
     ${TABLE_STYLE}
     pair_coeff 1 1 current.table VOTCA ${CUTOFF}
     ${DYNAMICS}
     velocity all create ${TEMPERATURE} ${seed}
-    comm_modify cutoff ${range + 0.501}
     run ${EQUILIBRATION}
     reset_timestep 0
-    compute g all rdf ${bins} cutoff ${range}
-    fix g all ave/time ${FRAME_GAP} ${frames} ${steps} c_g[*] file current.rdf mode vector
-    run ${steps}
+    dump frames all custom ${FRAME_GAP} frames.dump id type x y z
+    run ${frames * FRAME_GAP}
     write_data fluid.data nocoeff`,
   );
-  // LAMMPS divides by N (N - 1) pairs, and the target by N².
-  const rows = readRows(join(folder, "current.rdf")).slice(-bins);
-  const g = rows.map(([, r, value]) => [r, value * (1 - 1 / PARTICLES)]);
-  writeTable(join(folder, "current.dist"), rebinned(g));
-  return cpu;
+  const statistics = timeCommand(["csg_stat", ...STATISTICS.split(" ")], folder);
+  const g = readRows(join(folder, "A-A.dist.new")).map(([r, value]) => [10 * r, value]);
+  writeTable(join(folder, "current.dist"), g);
+  return dynamics.cpu + statistics.cpu;
 }
 
 /** After each iteration, yields the CPU seconds of VOTCA and LAMMPS so far, and rows of r and u/kT. */
@@ -92,13 +103,13 @@ export function* votcaIterations(targetRows, seed) {
   const solve = (words) => timeCommand([script, ...words.split(" ")], folder).cpu;
   const target = rebinned(targetRows);
   writeTable(join(folder, "target.dist"), target);
+  writeSettings(folder, target.at(-1)[0]);
   let seconds = solve(GUESS);
   let potential = withWall(readRows(join(folder, "guess.pot")), target);
   for (let iteration = 1; ; iteration++) {
-    const frames = framesOf(iteration);
     writeTable(join(folder, "current.pot"), potential);
     seconds += writeLammpsTable(folder, potential);
-    seconds += sample(folder, frames, targetRows.length, seed);
+    seconds += sample(folder, framesOf(iteration), seed);
     seconds += solve(UPDATE);
     const update = readRows(join(folder, "update.pot"));
     const sum = potential.map(([r, u], i) => [r, u + update[i][1]]);

@@ -20,7 +20,7 @@ const DISTINCT_UP_TO = 3;
 export const PAST_PEAK = 9;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-const lengthOf = ([x, y, z]: Vector): number => Math.sqrt(x * x + y * y + z * z);
+const lengthOf = (n: Vector): number => Math.sqrt(n[0] * n[0] + n[1] * n[1] + n[2] * n[2]);
 
 export function hasOneLength({ vectors }: WaveShell): boolean {
   const lengthAt = (v: number): number => lengthOf([vectors[v], vectors[v + 1], vectors[v + 2]]);
@@ -36,15 +36,17 @@ function inHalfSpace(n: Vector): Vector {
 function allVectors(reach: number, dimension: number): Vector[] {
   const most = Math.floor(reach);
   const depth = dimension === 3 ? most : 0;
-  const vectors: Vector[] = [];
+  const bySquare: Vector[][] = [];
   for (let x = 0; x <= most; x++) {
     for (let y = -most; y <= most; y++) {
       for (let z = -depth; z <= depth; z++) {
-        if ((x || y || z) > 0 && lengthOf([x, y, z]) < reach) vectors.push([x, y, z === 0 ? 0 : z]);
+        const square = x * x + y * y + z * z;
+        if ((x || y || z) > 0 && Math.sqrt(square) < reach)
+          (bySquare[square] ??= []).push([x, y, z === 0 ? 0 : z]);
       }
     }
   }
-  return vectors.sort((a, b) => lengthOf(a) - lengthOf(b));
+  return bySquare.flat();
 }
 
 /** Vectors spread evenly over directions, and over lengths from `low` to `high`. */

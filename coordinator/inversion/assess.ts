@@ -1,15 +1,16 @@
 // What one iteration's simulations say: the change that the method asks for, and how sure that is.
-import { Method } from "../../shared/generated/iozi/v1/job.js";
+import { Closure, Method } from "../../shared/generated/iozi/v1/job.js";
 import { addScaled, largest, rms, sumOver } from "../numerics/arrays.js";
 import { inverseOf, type Rows } from "../numerics/linear-algebra.js";
 import type { Problem } from "./problem/problem.js";
 import type { TableRows } from "./table-rows.js";
-import { unresolvedAtRows } from "./unresolved.js";
+import { type Unresolved, unresolvedAtRows } from "./unresolved.js";
 import { calibrate } from "./update/calibration.js";
 import { boltzmannRule, type ClosureSetup, ornsteinZernikeRule } from "./update/closure-rule.js";
 import { type Comparison, misfitOf } from "./update/comparison.js";
 import { newtonRule } from "./update/newton.js";
 import { pressureConstraint } from "./update/pressure.js";
+import type { Rule } from "./update/rule.js";
 import { type Evidence, joinedMetric, type Solution, solve } from "./update/solve.js";
 
 /** A solution at the rows of the tables. */
@@ -27,11 +28,16 @@ export interface Assessment extends Evidence {
   newton: Solution;
   reading: Reading;
   newtonReading: Reading;
+  /**
+   * The change to make while the steps are above their noise. All closures have one fixed point,
+   * but only HNC's step tells how far that is. So it gives `solution`, and the user's gives this.
+   */
+  approach: number[];
   /** For each state, the inverse of its covariance of the basis sums. */
   stiffnesses: Rows[];
   misfit: number;
   /** At each row, in kT: what the spline cannot follow. */
-  unresolved: number[];
+  unresolved: Unresolved;
   /** The two halves of production ask for different potentials. */
   isDrifting: boolean;
 }
@@ -67,23 +73,24 @@ export function assess(
     constrain: pressureConstraint(comparisons, stiffness),
   };
   const newton = solve(problem, evidence, newtonRules, stiffness);
+  const by = (rule: (comparison: Comparison, state: number) => Rule): Solution =>
+    solve(problem, evidence, comparisons.map(rule));
+  const byClosure = (closure: Closure): Solution =>
+    by((comparison, state) => ornsteinZernikeRule(comparison, size, closure, setups[state]));
+  const { method, closure } = options;
   const solution =
-    options.method === Method.NEWTON
+    method === Method.NEWTON
       ? newton
-      : solve(
-          problem,
-          evidence,
-          comparisons.map((comparison, state) =>
-            options.method === Method.IBI
-              ? boltzmannRule(comparison, size)
-              : ornsteinZernikeRule(comparison, size, setups[state]),
-          ),
-        );
+      : method === Method.IBI
+        ? by((comparison) => boltzmannRule(comparison, size))
+        : byClosure(Closure.HNC);
   const reading = read(rows, solution);
   const hasBlocks = comparisons.every(({ noise }) => noise.length >= 8);
   return {
     ...evidence,
     solution,
+    approach: (method === Method.IOZI && closure !== Closure.HNC ? byClosure(closure) : solution)
+      .change,
     newton,
     reading,
     newtonReading: solution === newton ? reading : read(rows, newton),

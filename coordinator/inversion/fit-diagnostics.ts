@@ -162,7 +162,7 @@ export function fitDiagnostics(
       ),
     );
   }
-  const sharpest = largest(rows.occupied(assessment.unresolved));
+  const sharpest = largest(rows.occupied(assessment.unresolved.features));
   if (average.weight > 0 && sharpest > SHARP) {
     found.push(
       warning(

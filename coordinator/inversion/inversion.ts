@@ -1,7 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import { Effort, Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import { Closure, type Job, Method } from "../../shared/generated/iozi/v1/job.js";
 import type { IterationSummary, Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import type { Ensemble, Tally } from "../../shared/generated/iozi/v1/sampling.js";
+import { once } from "../../shared/once.js";
 import { assembleEnsemble, checkEffort } from "../ensemble/assemble.js";
 import { estimate } from "../ensemble/observe.js";
 import { warningsFirst } from "../findings.js";
@@ -20,16 +22,10 @@ import { firstEffort, movesFor, nextEffort, toleranceOf, workLeft, workOf } from
 import { seedCoefficients } from "./seed.js";
 import { type TableRows, tableRowsOf } from "./table-rows.js";
 import { targetGamma } from "./theory/target-gamma.js";
-import { basisSums, featureOf } from "./update/basis-sums.js";
+import { basisSums, type BasisSums, featureOf } from "./update/basis-sums.js";
 import { closureSetup, type ClosureSetup } from "./update/closure-rule.js";
 import { compare } from "./update/comparison.js";
 import { endingOf, summaryOf } from "./verdict.js";
-
-/** Computes a value when it is first asked for: checking a job should cost little. */
-function once<T>(compute: () => T): () => T {
-  let value: T | undefined;
-  return () => (value ??= compute());
-}
 
 /** The inverse problem: the potential that gives the targets. */
 export class Inversion implements Procedure {
@@ -38,6 +34,8 @@ export class Inversion implements Procedure {
   private readonly problem: Problem;
   private readonly rows: TableRows;
   private readonly knots: number[];
+  private last?: { coefficients: number[]; sums: BasisSums[] };
+  // These wait until they are needed: checking a job should cost little.
   private readonly gammas = once(() =>
     this.problem.states.map((state) => targetGamma(this.problem, state)),
   );
@@ -47,7 +45,7 @@ export class Inversion implements Procedure {
   private readonly setups = once((): ClosureSetup[] => {
     const { options, states } = this.problem;
     return options.method === Method.IOZI
-      ? states.map((state, i) => closureSetup(state, options.closure, this.gammas()[i]))
+      ? states.map((state, i) => closureSetup(state, this.gammas()[i]))
       : [];
   });
 
@@ -79,7 +77,7 @@ export class Inversion implements Procedure {
     } = this.onOurKnots(stored);
     return this.problem.states.map((state, i) => {
       const potentials = this.potentialsAt(state, coefficients);
-      const features = basisSums(this.problem, state, potentials).all.map(featureOf);
+      const features = this.sumsAt(coefficients)[i].all.map(featureOf);
       const { seed } = this.problem.options;
       return assembleEnsemble(state, {
         seed,
@@ -98,12 +96,7 @@ export class Inversion implements Procedure {
     const iterate = this.onOurKnots(stored);
     const { problem, rows } = this;
     const comparisons = problem.states.map((state, i) =>
-      compare(
-        state,
-        basisSums(problem, state, this.potentialsAt(state, iterate.coefficients)),
-        ensembles[i],
-        tallies[i],
-      ),
+      compare(state, this.sumsAt(iterate.coefficients)[i], ensembles[i], tallies[i]),
     );
     const assessment = assess(
       problem,
@@ -148,6 +141,17 @@ export class Inversion implements Procedure {
     for (const model of fitted)
       functions[model.pair] = potentialFunction(potentialOf(model, coefficients), cutoff);
     return functions.map((u) => (r) => beta * (u?.(r) ?? 0));
+  }
+
+  /** Of each state. The last are kept, since an iteration needs them before and after it samples. */
+  private sumsAt(coefficients: number[]): BasisSums[] {
+    if (!this.last || !isDeepStrictEqual(coefficients, this.last.coefficients)) {
+      const sums = this.problem.states.map((state) =>
+        basisSums(this.problem, state, this.potentialsAt(state, coefficients)),
+      );
+      this.last = { coefficients, sums };
+    }
+    return this.last.sums;
   }
 
   /** The systems × sweeps that would bring the error down to the tolerance, as far as the budget allows. */

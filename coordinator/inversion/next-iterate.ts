@@ -134,7 +134,7 @@ export function moveOn(
 
   const history = [
     ...iterate.history,
-    { coefficients, change: solution.change, noise: reading.noise, misfit },
+    { coefficients, change: assessment.approach, noise: reading.noise, misfit },
   ];
   const damping = Math.min(1, iterate.damping / Math.sqrt(DAMPING));
   const trusted = (goal: number[]): number[] =>

@@ -7,6 +7,7 @@ import { inverseOf, times } from "../numerics/linear-algebra.js";
 import { potentialFunction, type RadialFunction } from "../potential/evaluate.js";
 import { potentialOf } from "./problem/pair-model.js";
 import type { Problem } from "./problem/problem.js";
+import type { Unresolved } from "./unresolved.js";
 import { countingCovariance } from "./update/basis-sums.js";
 import type { Comparison } from "./update/comparison.js";
 
@@ -28,7 +29,7 @@ function firstRow(rows: readonly number[], u: RadialFunction): number {
 export function pairOutcomes(
   { job, options, fitted, held, cutoff }: Problem,
   average: Average,
-  unresolved: number[],
+  unresolved: Unresolved,
   seed: number[],
 ): PairOutcome[] {
   const response = options.method === Method.IOZI ? CLOSURE_ALLOWANCE : 1;
@@ -56,12 +57,15 @@ export function pairOutcomes(
       own(average.simulationVariance),
       own(average.targetVariance),
     ];
-    const ofSpline = own(unresolved);
+    const [features, centre] = [own(unresolved.features), own(unresolved.centre)];
     // Nothing is known of the wall but that it is there.
     const error = x.map(
       (r, row) =>
-        Math.hypot(response * Math.sqrt(ofSimulation[row] + ofTargets[row]), ofSpline[row]) +
-        (r < marks.foot ? (u(r) - u(marks.foot)) / 2 : 0),
+        Math.hypot(
+          response * Math.sqrt(ofSimulation[row] + ofTargets[row]),
+          features[row],
+          centre[row],
+        ) + (r < marks.foot ? (u(r) - u(marks.foot)) / 2 : 0),
     );
     return {
       potential,

@@ -77,6 +77,11 @@ export function firstEffort(problem: Problem): Effort {
   return effortFor(problem, work, FROM_PACKING, 0);
 }
 
+/** The last iteration tells whether the targets contradict the potential, so any that may be the last does this much. */
+function workToCheck({ size, states }: Problem): number {
+  return Math.max(LIMITS.blocks * FEWEST_SWEEPS, 12 * size * states[0].frameGap);
+}
+
 export function toleranceOf({ options }: Problem, rows: TableRows, average: Average): number {
   const finest = options.method === Method.IOZI ? FINEST_WITH_S : FINEST;
   return (
@@ -135,7 +140,7 @@ export function nextEffort(
   const least = isDrifting && isSettled ? Math.min(2 * effort.equilibration, 20_000) : before;
   return effortFor(
     problem,
-    growth * work,
+    Math.max(growth * work, isSettled ? workToCheck(problem) : 0),
     fromPacking ? Math.max(least, FROM_PACKING * (1 + Math.min(freezes, 3))) : least,
     freezes,
   );

@@ -3,6 +3,7 @@
 // which on logarithmic grids is a convolution. The inverse is the same, divided by (2π)^d.
 import FFT from "fft.js";
 import { clamp, tabulate, type Values } from "./arrays.js";
+import type { Rows } from "./linear-algebra.js";
 
 const POINTS = 4096;
 /** Wide enough that x^(d/2) f(x) has died away at both ends, where the grid wraps round. */
@@ -27,48 +28,65 @@ function gammaPhase(x: number, y: number): number {
   return phase + (x + 7.5) * angle + y * Math.log(modulus) - y + series;
 }
 
+/** Each takes functions on `LOG_GRID`, zero past their last value, and gives them as [function][point]. */
 export interface RadialTransform {
-  /** Values on `LOG_GRID`, in and out. */
-  forward(values: Values): number[];
-  inverse(values: Values): number[];
+  forward(functions: readonly Values[], points: readonly number[]): Rows;
+  inverse(functions: readonly Values[], points: readonly number[]): Rows;
 }
 
-export function radialTransform(dimension: number): RadialTransform {
-  const fft = new FFT(POINTS);
-  const power = LOG_GRID.map((x) => x ** (dimension / 2));
-  // The Mellin transform of the Bessel function, 2^(iω) Γ(d/4 + iω/2) / Γ(d/4 − iω/2), is a phase.
-  const phases = tabulate(POINTS, (m) => {
-    const omega = (2 * Math.PI * (m < POINTS / 2 ? m : m - POINTS)) / (POINTS * SPACING);
-    return omega * Math.LN2 + 2 * gammaPhase(dimension / 4, omega / 2);
-  });
-  const cosines = phases.map(Math.cos);
-  const sines = phases.map(Math.sin);
-  const [signal, spectrum] = [new Float64Array(2 * POINTS), new Float64Array(2 * POINTS)];
-  const transform = (values: Values, factor: number): number[] => {
-    signal.fill(0);
-    for (let i = 0; i < POINTS; i++) signal[2 * i] = values[i] * power[i];
-    fft.transform(spectrum, signal);
-    for (let m = 0; m < POINTS; m++) {
-      const [re, im] = [spectrum[2 * m], spectrum[2 * m + 1]];
-      spectrum[2 * m] = re * cosines[m] - im * sines[m];
-      spectrum[2 * m + 1] = re * sines[m] + im * cosines[m];
-    }
-    fft.inverseTransform(signal, spectrum);
-    return tabulate(POINTS, (i) => (factor * signal[2 * (POINTS - 1 - i)]) / power[i]);
-  };
-  return {
-    forward: (values) => transform(values, (2 * Math.PI) ** (dimension / 2)),
-    inverse: (values) => transform(values, (2 * Math.PI) ** (-dimension / 2)),
-  };
-}
-
-/** A function on `LOG_GRID`, at any point. Below 1e-3 it is flat, and rounding has the upper hand. */
-export function offGrid(values: Values, x: number): number {
+/** A function of the index into `LOG_GRID`, at any point. Below 1e-3 it is flat, and rounding has the upper hand. */
+function offGrid(valueAt: (i: number) => number, x: number): number {
   const place = clamp(Math.log(Math.max(x, 1e-3)) / SPACING + (POINTS - 1) / 2, 1, POINTS - 2);
   const i = Math.round(place);
   const t = place - i;
-  return (
-    values[i] +
-    (t * (values[i + 1] - values[i - 1] + t * (values[i + 1] - 2 * values[i] + values[i - 1]))) / 2
-  );
+  const [below, own, above] = [valueAt(i - 1), valueAt(i), valueAt(i + 1)];
+  return own + (t * (above - below + t * (above - 2 * own + below))) / 2;
+}
+
+function planTransform(dimension: number): RadialTransform {
+  const fft = new FFT(POINTS);
+  const power = Float64Array.from(LOG_GRID, (x) => x ** (dimension / 2));
+  // The Mellin transform of the Bessel function, 2^(iω) Γ(d/4 + iω/2) / Γ(d/4 − iω/2), is a phase.
+  const [cosines, sines] = [new Float64Array(POINTS), new Float64Array(POINTS)];
+  for (let m = 0; m <= POINTS / 2; m++) {
+    const omega = (2 * Math.PI * m) / (POINTS * SPACING);
+    const phase = omega * Math.LN2 + 2 * gammaPhase(dimension / 4, omega / 2);
+    const mirror = (POINTS - m) % POINTS;
+    cosines[m] = cosines[mirror] = Math.cos(phase);
+    sines[m] += Math.sin(phase);
+    sines[mirror] -= Math.sin(phase);
+  }
+  const [signal, spectrum] = [new Float64Array(2 * POINTS), new Float64Array(2 * POINTS)];
+  /** The kernel is real, so the real and imaginary parts carry one function each. */
+  const convolve = (two: readonly Values[]): void => {
+    signal.fill(0);
+    two.forEach((values, part) => {
+      for (let i = 0; i < values.length; i++) signal[2 * i + part] = values[i] * power[i];
+    });
+    fft.transform(spectrum, signal);
+    for (let m = 0; m < POINTS; m++) {
+      const re = spectrum[2 * m];
+      spectrum[2 * m] = re * cosines[m] - spectrum[2 * m + 1] * sines[m];
+      spectrum[2 * m + 1] = re * sines[m] + spectrum[2 * m + 1] * cosines[m];
+    }
+    fft.inverseTransform(signal, spectrum);
+  };
+  const transformTimes =
+    (factor: number): RadialTransform["forward"] =>
+    (functions, points) =>
+      functions.map((_, k) => {
+        if (k % 2 === 0) convolve(functions.slice(k, k + 2));
+        const valueAt = (i: number): number => signal[2 * (POINTS - 1 - i) + (k % 2)] / power[i];
+        return points.map((x) => factor * offGrid(valueAt, x));
+      });
+  return {
+    forward: transformTimes((2 * Math.PI) ** (dimension / 2)),
+    inverse: transformTimes((2 * Math.PI) ** (-dimension / 2)),
+  };
+}
+
+const planned: RadialTransform[] = [];
+
+export function radialTransform(dimension: number): RadialTransform {
+  return (planned[dimension] ??= planTransform(dimension));
 }

@@ -1,6 +1,6 @@
 // Gaussian-weighted quadratic regression from sampled points onto any others. It is linear in the
 // values, so the weights are found once and then serve values, blocks and noise alike.
-import { firstNotBelow, sumOver, tabulate, type Values } from "./arrays.js";
+import { firstNotBelow, type Values } from "./arrays.js";
 
 /** A value is Σ weights[i] × values[indices[i]]. */
 export interface Stencil {
@@ -26,9 +26,14 @@ function stencilAt(points: readonly number[], x: number, leastWidth: number): St
     .slice(first, firstNotBelow(points, x + REACH * width))
     .map((point) => (point - x) / width);
   const kernel = offsets.map((t) => Math.exp((-t * t) / 2));
-  const [m0, m1, m2, m3, m4] = tabulate(5, (power) =>
-    sumOver(offsets.length, (i) => kernel[i] * offsets[i] ** power),
-  );
+  let [m0, m1, m2, m3, m4] = [0, 0, 0, 0, 0];
+  offsets.forEach((t, i) => {
+    m0 += kernel[i];
+    m1 += kernel[i] * t;
+    m2 += kernel[i] * t * t;
+    m3 += kernel[i] * t * t * t;
+    m4 += kernel[i] * t * t * t * t;
+  });
   // The first row of the inverse of the normal matrix. Fewer than three points give their mean.
   const row =
     offsets.length < 3 ? [1, 0, 0] : [m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2];

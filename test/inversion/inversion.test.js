@@ -1,8 +1,13 @@
 import { join } from "node:path";
 import test from "ava";
 import { invert, simulate } from "../../dist/cli/library.js";
+import { potentialOf } from "../../dist/coordinator/inversion/problem/pair-model.js";
+import { problemOf } from "../../dist/coordinator/inversion/problem/problem.js";
+import { potentialFunction } from "../../dist/coordinator/potential/evaluate.js";
+import { procedureFor } from "../../dist/coordinator/procedure-for.js";
 import { readRows } from "../../validation/runs.js";
 import { ROOT } from "../support/process.js";
+import { jobToInvert } from "../support/reading.js";
 
 const machine = { backend: "cpu", threads: 1 };
 const example = (...path) => join(ROOT, "examples", ...path);
@@ -44,6 +49,19 @@ for (const options of [
     t.deepEqual(codesOf(result), []);
   });
 }
+
+test("the seed of a dense liquid is near the truth, from g alone too", async (t) => {
+  for (const [s, within] of [
+    [bundled.s, 0.1],
+    [undefined, 0.2],
+  ]) {
+    const job = await jobToInvert({ ...bundled, s, targetParticles: 256 });
+    const model = problemOf(job).fitted[0];
+    const seed = potentialFunction(potentialOf(model, procedureFor(job).first().coefficients), 2.5);
+    const misses = model.rows.filter((r) => r > 1.07).map((r) => seed(r) - bundledTruth(r));
+    t.true(Math.max(...misses.map(Math.abs)) < within, String(Math.max(...misses.map(Math.abs))));
+  }
+});
 
 test("IBI that has not arrived says so, and its error bars reach the truth", async (t) => {
   const result = await invert({ ...bundled, method: "ibi", iterations: 4 });
@@ -133,6 +151,15 @@ test("a soft core is followed in to small distances, in any unit of length", asy
     r < 0.3 ? 2 - r / 0.15 : 2 * Math.max(0, Math.min(r / 0.3 - 1, 1.25 - r / 0.3));
   t.true(missOf(potential["A-A"], truth, 0.1).kT < 0.08);
   t.true(pairs[0].extrapolatedBelow < 0.03);
+});
+
+test("the bars at the centre of a soft core hold what a parabola misses", async (t) => {
+  const truth = (r) => 2 * (Math.exp(-r * r) - Math.exp(-4)) + 0.5 * Math.exp(-9 * r * r);
+  const x = Array.from({ length: 400 }, (_, i) => (i + 1) / 200);
+  const target = await targetOf({ potential: { x, y: x.map(truth) }, density: 0.5, sweeps: 6000 });
+  const { potential } = await invert({ ...lone(target), ...quick, method: "newton" });
+  const miss = missOf(potential["A-A"], truth, 0);
+  t.true(miss.errors < 4 && missOf(potential["A-A"], truth, 0.3).kT < 0.08, JSON.stringify(miss));
 });
 
 for (const method of ["iozi", "newton"]) {

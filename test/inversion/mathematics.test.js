@@ -10,7 +10,7 @@ import {
   spectrumJacobian,
 } from "../../dist/coordinator/inversion/theory/ornstein-zernike.js";
 import { ngWeights } from "../../dist/coordinator/inversion/update/ng.js";
-import { LOG_GRID, offGrid, radialTransform } from "../../dist/coordinator/numerics/fftlog.js";
+import { LOG_GRID, radialTransform } from "../../dist/coordinator/numerics/fftlog.js";
 import { applyStencils, evenRegression } from "../../dist/coordinator/numerics/regression.js";
 import { splineSlope, splineValue } from "../../dist/coordinator/potential/b-spline.js";
 import { potentialFunction } from "../../dist/coordinator/potential/evaluate.js";
@@ -26,12 +26,22 @@ const curveOf = (x, f, error) =>
 for (const dimension of [2, 2.5, 3]) {
   test(`FFTLog turns a Gaussian into a Gaussian, and back, in ${dimension} dimensions`, (t) => {
     const transform = radialTransform(dimension);
-    const spectrum = transform.forward(LOG_GRID.map((x) => Math.exp(-x * x)));
-    const back = transform.inverse(spectrum);
-    for (const at of [0.1, 0.5, 1, 2, 4]) {
-      near(t, offGrid(spectrum, at), Math.PI ** (dimension / 2) * Math.exp((-at * at) / 4), 1e-4);
-      near(t, offGrid(back, at), Math.exp(-at * at), 1e-4);
-    }
+    const widths = [1, 0.5, 2];
+    const points = [0.1, 0.5, 1, 2, 4];
+    const real = (width) => (x) => Math.exp(-((x / width) ** 2));
+    const spectral = (width) => (y) =>
+      (Math.PI * width ** 2) ** (dimension / 2) * Math.exp(-((y * width) ** 2) / 4);
+    const onGrid = (f) => widths.map((width) => LOG_GRID.map(f(width)));
+    const [there, back] = [
+      transform.forward(onGrid(real), points),
+      transform.inverse(onGrid(spectral), points),
+    ];
+    widths.forEach((width, k) =>
+      points.forEach((at, i) => {
+        near(t, there[k][i], spectral(width)(at), 1e-4);
+        near(t, back[k][i], real(width)(at), 1e-4);
+      }),
+    );
   });
 }
 
@@ -54,11 +64,12 @@ test("the Ornstein-Zernike equation gives γ = −1 − c within Percus-Yevick h
   const spacing = density ** (-1 / 3);
   const y = grid(600, 0.1);
   const r = [0.3, 0.5, 0.7, 0.9];
-  const gamma = inverseTransform(
+  const [gamma] = inverseTransform(
+    [y.map((at) => indirectSpectrum([structure(at / spacing)], 1, 0)[0])],
     y,
     r.map((at) => at / spacing),
     3,
-  )(y.map((at) => indirectSpectrum([structure(at / spacing)], 1, 0)[0]));
+  );
   r.forEach((at, i) => near(t, gamma[i], -1 - direct(at), 0.01));
 });
 

@@ -1,10 +1,11 @@
 // Knots that suit the data. u = −ln g + γ + b, where γ and b are smooth, so u needs knots where
 // −ln g does: on steep walls, steps and kinks.
 import { centresOf } from "../../ensemble/state-outcome.js";
-import { firstNotBelow, sumOver, tabulate } from "../../numerics/arrays.js";
+import { firstNotBelow, sum, sumOver, tabulate } from "../../numerics/arrays.js";
 import { inverseOf, times, zeros } from "../../numerics/linear-algebra.js";
 import { splineBasis, splineValue } from "../../potential/b-spline.js";
 import { type BinnedG, EMPTY } from "./binned-g.js";
+import { parabolicTie } from "./pair-model.js";
 
 export interface KnotData {
   target: BinnedG;
@@ -30,6 +31,8 @@ const MOST_KNOTS = 80;
 const RESOLUTION = 0.0015;
 /** An interval holds at least this many pairs a particle a frame, or sampling could not fix it. */
 const LEAST_PAIRS = 2e-4;
+/** In χ². The parabola at the centre of a soft core is halved while that gains this much. */
+const CLEAR_GAIN = 9;
 
 function pointsOf(
   { target: { edges, g, variance } }: KnotData,
@@ -43,11 +46,13 @@ function pointsOf(
   );
 }
 
-/** For each interval, by how much the χ² of a least-squares spline passes what noise explains. */
-function excessMisfit(knots: number[], points: Point[]): number[] {
+/** The χ² of each point about a least-squares spline, whose first coefficient may be tied to the next three. */
+function misfits(knots: number[], points: Point[], tie?: number[]): number[] {
   const size = knots.length + 2;
   const normal = zeros(size, size);
   const right = tabulate(size, () => 0);
+  const held = tie ? [-1, ...tie] : [];
+  held.forEach((a, k) => held.forEach((b, l) => (normal[k][l] = (a * b) / RESOLUTION ** 2)));
   const basis = new Float64Array(4);
   for (const { r, y, weight } of points) {
     const first = splineBasis(knots, r, basis);
@@ -57,13 +62,18 @@ function excessMisfit(knots: number[], points: Point[]): number[] {
     }
   }
   const coefficients = times(inverseOf(normal), right);
+  return points.map(({ r, y, weight }) => weight * (y - splineValue(knots, coefficients, r)) ** 2);
+}
+
+/** For each interval, by how much its χ² passes what noise explains. */
+function excessMisfit(knots: number[], points: Point[]): number[] {
   const squares = tabulate(knots.length - 1, () => 0);
   const counts = squares.slice();
-  for (const { r, y, weight } of points) {
-    const interval = firstNotBelow(knots, r) - 1;
-    squares[interval] += weight * (y - splineValue(knots, coefficients, r)) ** 2;
+  misfits(knots, points).forEach((square, i) => {
+    const interval = firstNotBelow(knots, points[i].r) - 1;
+    squares[interval] += square;
     counts[interval]++;
-  }
+  });
   return squares.map((square, i) => square - counts[i] - 3 * Math.sqrt(2 * counts[i]) - 3);
 }
 
@@ -133,6 +143,13 @@ export function placeKnots(
     if (added.length === 0) break;
     knots.push(...new Set(added));
     knots.sort((a, b) => a - b);
+  }
+
+  const withParabola = (at: number[]): number =>
+    sum(pointSets.map((points) => sum(misfits(at, points, parabolicTie(at)))));
+  for (let middle = middleOf(0); foot === 0 && middle !== undefined; middle = middleOf(0)) {
+    if (withParabola(knots) - withParabola(knots.toSpliced(1, 0, middle)) < CLEAR_GAIN) break;
+    knots.splice(1, 0, middle);
   }
   return knots;
 }

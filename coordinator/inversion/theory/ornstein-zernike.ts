@@ -4,7 +4,7 @@ import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { pairIndex, pairsOf } from "../../../shared/pairs.js";
 import { SHELL_WIDTH } from "../../ensemble/wave-vectors.js";
 import { firstNotBelow, sumOver, tabulate, type Values } from "../../numerics/arrays.js";
-import { LOG_GRID, offGrid, radialTransform } from "../../numerics/fftlog.js";
+import { LOG_GRID, radialTransform } from "../../numerics/fftlog.js";
 import type { Rows } from "../../numerics/linear-algebra.js";
 import { applyStencils, evenRegression } from "../../numerics/regression.js";
 
@@ -60,27 +60,28 @@ export function spectrumJacobian(s: Values, species: number, floor: number): Row
 const FADE = 0.25;
 
 /**
- * The inverse Fourier transform from values at the wave numbers `y` to the distances `x`: regression
+ * The inverse Fourier transform of some `spectra`, from the wave numbers `y` to the distances `x`: regression
  * onto the logarithmic grid, then FFTLog. Target and simulation go through the same one.
  */
 export function inverseTransform(
+  spectra: Rows,
   y: readonly number[],
   x: readonly number[],
   dimension: number,
-): (spectrum: Values) => number[] {
-  const transform = radialTransform(dimension);
+): Rows {
   const highest = y[y.length - 1];
   // Below `flat` an even function no longer changes, so one stencil serves.
   const [flat, end] = [firstNotBelow(LOG_GRID, 0.02), firstNotBelow(LOG_GRID, highest)];
-  const stencils = evenRegression(y, LOG_GRID.slice(flat, end), SHELL_WIDTH);
-  const window = LOG_GRID.map(
-    (at) => Math.sin((Math.PI / 2) * Math.min(1, (1 - at / highest) / FADE)) ** 2,
-  );
-  return (spectrum) => {
+  const grid = LOG_GRID.slice(flat, end);
+  const stencils = evenRegression(y, grid, SHELL_WIDTH).map(({ indices, weights }, i) => {
+    const share = Math.sin((Math.PI / 2) * Math.min(1, (1 - grid[i] / highest) / FADE)) ** 2;
+    return { indices, weights: weights.map((weight) => share * weight) };
+  });
+  const onGrid = spectra.map((spectrum) => {
     const smooth = applyStencils(stencils, spectrum);
-    const values = transform.inverse(
-      window.map((share, i) => (i < end ? share * smooth[Math.max(0, i - flat)] : 0)),
-    );
-    return x.map((at) => offGrid(values, at));
-  };
+    const values = new Float64Array(end).fill(smooth[0], 0, flat);
+    values.set(smooth, flat);
+    return values;
+  });
+  return radialTransform(dimension).inverse(onGrid, x);
 }

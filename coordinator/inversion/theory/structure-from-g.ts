@@ -6,7 +6,7 @@
 import { ballVolume } from "../../../shared/geometry.js";
 import { pairIndex, pairsOf } from "../../../shared/pairs.js";
 import { addScaled, dot, firstNotBelow, sum, sumOver, tabulate } from "../../numerics/arrays.js";
-import { LOG_GRID, offGrid, radialTransform } from "../../numerics/fftlog.js";
+import { LOG_GRID, radialTransform } from "../../numerics/fftlog.js";
 import { inverseOf, type Rows, times, transposed, zeros } from "../../numerics/linear-algebra.js";
 import { applyStencils, evenRegression } from "../../numerics/regression.js";
 import { splineBasis } from "../../potential/b-spline.js";
@@ -38,7 +38,7 @@ function expand(x: readonly number[], g: Rows, dimension: number): Expansion {
   const intervals = Math.min(Math.ceil(range / KNOT_SPACING), MOST_KNOTS);
   const knots = tabulate(intervals + 1, (i) => (range * i) / intervals);
   const [flat, end] = [firstNotBelow(LOG_GRID, 0.02), firstNotBelow(LOG_GRID, range)];
-  const splines = zeros(intervals + 3, LOG_GRID.length);
+  const splines = zeros(intervals + 3, end);
   const values = new Float64Array(4);
   for (let i = 0; i < end; i++) {
     const first = splineBasis(knots, LOG_GRID[i], values);
@@ -47,7 +47,7 @@ function expand(x: readonly number[], g: Rows, dimension: number): Expansion {
   const stencils = evenRegression(x, LOG_GRID.slice(flat, end), SMOOTHING);
   const h = g.map((ofPair) => {
     const smooth = applyStencils(stencils, ofPair);
-    return LOG_GRID.map((_, i) => (i < end ? smooth[Math.max(0, i - flat)] - 1 : 0));
+    return tabulate(end, (i) => smooth[Math.max(0, i - flat)] - 1);
   });
   const step = Math.log(LOG_GRID[1] / LOG_GRID[0]);
   const weighted = splines.map((spline) =>
@@ -56,14 +56,10 @@ function expand(x: readonly number[], g: Rows, dimension: number): Expansion {
     ),
   );
   const transform = radialTransform(dimension);
-  const toWaves = (onGrid: number[]): number[] => {
-    const spectrum = transform.forward(onGrid);
-    return WAVES.map((y) => offGrid(spectrum, y));
-  };
   return {
     overlap: weighted.map((a, k) => splines.map((b, l) => (Math.abs(k - l) < 4 ? dot(a, b) : 0))),
-    basis: splines.map(toWaves),
-    h: h.map(toWaves),
+    basis: transform.forward(splines, WAVES),
+    h: transform.forward(h, WAVES),
     projections: h.map((ofPair) => times(weighted, ofPair)),
   };
 }

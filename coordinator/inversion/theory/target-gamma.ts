@@ -90,12 +90,9 @@ export function targetGamma(problem: Problem, state: StateModel): Rows {
   const spectra = transposed(
     transposed(structure).map((s) => indirectSpectrum(s, particles.length, LEAST_STRUCTURE)),
   );
-  const toDistances = inverseTransform(
-    WAVES,
-    state.centres.map((r) => r / spacing),
-    dimension,
-  );
+  const x = state.centres.map((r) => r / spacing);
+  const scaled = inverseTransform(spectra, WAVES, x, dimension);
   return pairFractions(state).map((fraction, pair) =>
-    toDistances(spectra[pair]).map((value) => value / fraction),
+    scaled[pair].map((value) => value / fraction),
   );
 }

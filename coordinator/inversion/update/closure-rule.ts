@@ -2,7 +2,7 @@
 // squares. IBI keeps the logarithm only. Each bin weighs the logarithmic mean of its two counts,
 // which turns the logarithm into their plain difference: empty bins then need no special care.
 import type { Closure } from "../../../shared/generated/iozi/v1/job.js";
-import { addScaled, sumOver, tabulate } from "../../numerics/arrays.js";
+import { addScaled, tabulate } from "../../numerics/arrays.js";
 import { type Rows, times, transposed } from "../../numerics/linear-algebra.js";
 import type { StateModel } from "../problem/state-model.js";
 import { indirectPotential } from "../theory/closure.js";
@@ -19,28 +19,18 @@ import type { Rule } from "./rule.js";
 
 /** What IO-ZI needs of one state, found once. */
 export interface ClosureSetup {
-  closure: Closure;
   /** Of the targets, as [pair][bin]. */
   gamma: Rows;
   /** The inverse transform from our shells to our bins, as [bin][shell]. */
   transform: Rows;
 }
 
-export function closureSetup(state: StateModel, closure: Closure, gamma: Rows): ClosureSetup {
+export function closureSetup(state: StateModel, gamma: Rows): ClosureSetup {
   const { spacing, dimension } = state.box;
   const y = state.shells.map(({ q }) => q * spacing);
-  const toDistances = inverseTransform(
-    y,
-    state.centres.map((r) => r / spacing),
-    dimension,
-  );
-  return {
-    closure,
-    gamma,
-    transform: transposed(
-      y.map((_, shell) => toDistances(y.map((__, each) => Number(each === shell)))),
-    ),
-  };
+  const x = state.centres.map((r) => r / spacing);
+  const units = y.map((_, shell) => y.map((__, each) => Number(each === shell)));
+  return { gamma, transform: transposed(inverseTransform(units, y, x, dimension)) };
 }
 
 function binWeights({ observation, targetCounts }: Comparison): Rows {
@@ -63,7 +53,8 @@ export function boltzmannRule(comparison: Comparison, size: number): Rule {
 export function ornsteinZernikeRule(
   comparison: Comparison,
   size: number,
-  { closure, gamma, transform }: ClosureSetup,
+  closure: Closure,
+  { gamma, transform }: ClosureSetup,
 ): Rule {
   const { state, structure } = comparison;
   const species = state.box.particles.length;
@@ -95,14 +86,12 @@ export function ornsteinZernikeRule(
   );
   const jacobians = wanted.map((s) => spectrumJacobian(s, species, LEAST_STRUCTURE));
   const byStructure = sums.map(({ pair, firstBin, weights: basis }) => {
-    const bySpectrum = jacobians.map((_, shell) =>
-      sumOver(
-        basis.length,
-        (i) => basis[i] * slopes[pair][firstBin + i] * transform[firstBin + i][shell],
-      ),
+    const bySpectrum = times(
+      transposed(transform.slice(firstBin, firstBin + basis.length)),
+      basis.map((weight, i) => weight * slopes[pair][firstBin + i]),
     );
     return fractions.flatMap((_, other) =>
-      jacobians.map((jacobian, shell) => bySpectrum[shell] * jacobian[pair][other]),
+      jacobians.map((jacobian, shell) => (bySpectrum[shell] ?? 0) * jacobian[pair][other]),
     );
   });
   return {

@@ -17,6 +17,8 @@ export interface Corrections {
 const FEWEST_BLOCKS = 8;
 /** In standard errors. An imbalance further from zero has missed rare, hard collisions. */
 const LARGEST_MEAN = 4;
+/** One that has met a few of them is so noisy that it would raise the variance of S by more than this. */
+const MOST_SCATTER = 1.5;
 
 /** Of S against the imbalance, over some blocks. */
 function slopeOf(blocks: readonly Averages[], pair: number, shell: number): number {
@@ -30,24 +32,42 @@ function slopeOf(blocks: readonly Averages[], pair: number, shell: number): numb
   return spread > 0 ? tie / spread : 0;
 }
 
+/** As [pair], from the slopes of some blocks. */
+function correctionOf(own: Averages, from: readonly Averages[], shell: number): number[] {
+  return own.structure.map((_, pair) => -slopeOf(from, pair, shell) * own.imbalance[shell]);
+}
+
+/** As [block][pair], or nothing where the forces are no help. */
+function ofBlocks(observation: Observation, shell: number): Rows | undefined {
+  const { blocks, structure } = observation;
+  const { value, error } = estimate(observation, ({ imbalance }) => imbalance[shell]);
+  if (blocks.length < FEWEST_BLOCKS || !(Math.abs(value) < LARGEST_MEAN * error)) return undefined;
+  // A block takes its slope from the others alone, so neither the mean nor its scatter is biased.
+  const corrections = blocks.map((block, i) => correctionOf(block, blocks.toSpliced(i, 1), shell));
+  const scatterWith = (share: number): number =>
+    sumOver(structure.length, (pair) =>
+      sumOver(
+        blocks.length,
+        (i) =>
+          (blocks[i].structure[pair][shell] +
+            share * corrections[i][pair] -
+            structure[pair][shell]) **
+          2,
+      ),
+    );
+  return scatterWith(1) < MOST_SCATTER * scatterWith(0) ? corrections : undefined;
+}
+
 export function balanceCorrections(observation: Observation): Corrections {
   const { blocks, early, frames, structure, imbalance } = observation;
-  const isUsable = imbalance.map((_, shell) => {
-    const { value, error } = estimate(observation, (averages) => averages.imbalance[shell]);
-    return blocks.length >= FEWEST_BLOCKS && Math.abs(value) < LARGEST_MEAN * error;
-  });
-  const each = (value: (pair: number, shell: number) => number): Rows =>
-    structure.map((_, pair) => isUsable.map((usable, shell) => (usable ? value(pair, shell) : 0)));
-  const correction = (own: Averages, from: readonly Averages[]): Rows =>
-    each((pair, shell) => -slopeOf(from, pair, shell) * own.imbalance[shell]);
-  // A block takes its slope from the others alone, so neither the mean nor its scatter is biased.
-  const ofBlocks = blocks.map((block, i) => correction(block, blocks.toSpliced(i, 1)));
+  const found = imbalance.map((_, shell) => ofBlocks(observation, shell));
+  const each = (value: (corrections: Rows, pair: number, shell: number) => number): Rows =>
+    structure.map((_, pair) => found.map((own, shell) => (own ? value(own, pair, shell) : 0)));
   return {
     whole: each(
-      (pair, shell) =>
-        sumOver(blocks.length, (i) => blocks[i].frames * ofBlocks[i][pair][shell]) / frames,
+      (own, pair) => sumOver(blocks.length, (i) => blocks[i].frames * own[i][pair]) / frames,
     ),
-    blocks: ofBlocks,
-    early: early && correction(early, blocks),
+    blocks: blocks.map((_, i) => each((own, pair) => own[i][pair])),
+    early: early && each((_, pair, shell) => correctionOf(early, blocks, shell)[pair]),
   };
 }

@@ -1,4 +1,5 @@
 // Joins what the states ask into one change of the coefficients, and finds the noise in it.
+import { once } from "../../../shared/once.js";
 import { addScaled, dot, sumOver, tabulate } from "../../numerics/arrays.js";
 import { accumulate, inverseOf, type Rows, times, zeros } from "../../numerics/linear-algebra.js";
 import type { Problem } from "../problem/problem.js";
@@ -86,14 +87,14 @@ export function solve(
     drift: total(
       comparisons.map(({ drift }, state) => (drift ? respondToAll(state, drift) : none)),
     ),
-    targetNoise() {
+    targetNoise: once(() => {
       const ofStates = comparisons.map((comparison, state) =>
         targetNoiseOf(comparison, size, rules[state]),
       );
       const changes = (part: keyof TargetNoise): Rows =>
         ofStates.flatMap((noise, state) => noise[part].map((force) => respond(state, force)));
       return { added: changes("added"), countedTwice: changes("countedTwice") };
-    },
+    }),
     doubt: calibrations.flatMap(({ doubt }, state) => doubt.map((force) => respond(state, force))),
   };
 }

@@ -87,11 +87,13 @@ export function targetNoiseOf(
   size: number,
   { byStructure }: Rule,
 ): TargetNoise {
-  const { shells, longShells, noiseKnown } = comparison.state;
+  const { s, shells, longShells, noiseKnown } = comparison.state;
   const noise: TargetNoise = { added: noiseOfSums(comparison, size), countedTwice: [] };
   if (!byStructure) return noise;
   shells.forEach((_, shell) => {
-    const byShell = byStructure.map((row) => row.filter((__, i) => i % shells.length === shell));
+    const byShell = byStructure.map((row) =>
+      s.map((__, pair) => row[pair * shells.length + shell]),
+    );
     // g and S come from the same frames, so at long waves their errors pull u the same way.
     const regression =
       noiseKnown && shell < longShells ? sumsByShell(comparison, size, shell) : undefined;
