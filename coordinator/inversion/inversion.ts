@@ -21,7 +21,6 @@ import type { StateModel } from "./problem/state-model.js";
 import { firstEffort, movesFor, nextEffort, toleranceOf, workLeft, workOf } from "./schedule.js";
 import { seedCoefficients } from "./seed.js";
 import { type TableRows, tableRowsOf } from "./table-rows.js";
-import { targetGamma } from "./theory/target-gamma.js";
 import { basisSums, type BasisSums, featureOf } from "./update/basis-sums.js";
 import { closureSetup, type ClosureSetup } from "./update/closure-rule.js";
 import { compare } from "./update/comparison.js";
@@ -36,16 +35,11 @@ export class Inversion implements Procedure {
   private readonly knots: number[];
   private last?: { coefficients: number[]; sums: BasisSums[] };
   // These wait until they are needed: checking a job should cost little.
-  private readonly gammas = once(() =>
-    this.problem.states.map((state) => targetGamma(this.problem, state)),
-  );
-  private readonly seed = once(() =>
-    seedCoefficients(this.problem, this.gammas(), this.problem.options.closure),
-  );
+  private readonly seed = once(() => seedCoefficients(this.problem, this.problem.options.closure));
   private readonly setups = once((): ClosureSetup[] => {
     const { options, states } = this.problem;
     return options.method === Method.IOZI
-      ? states.map((state, i) => closureSetup(state, this.gammas()[i]))
+      ? states.map((state, i) => closureSetup(state, this.problem.gammas()[i]))
       : [];
   });
 
@@ -106,7 +100,7 @@ export class Inversion implements Procedure {
       iterate.normalizationEvidence,
     );
     const move = moveOn(problem, rows, iterate, assessment, () =>
-      seedCoefficients(problem, this.gammas(), Closure.KINOSHITA),
+      seedCoefficients(problem, Closure.KINOSHITA),
     );
     const next = this.iterateAfter(iterate, assessment, move);
     const outcome = this.outcomeOf(next, iterate, assessment, move);

@@ -25,13 +25,9 @@ function indirectPotentials(
 
 /**
  * The first guess, βu = γ + b − ln g, or −ln g alone for IBI, fitted to the spline over all
- * states. `gammas` are the targets', as [state][pair][bin].
+ * states.
  */
-export function seedCoefficients(
-  problem: Problem,
-  gammas: readonly Rows[],
-  closure: Closure,
-): number[] {
+export function seedCoefficients(problem: Problem, closure: Closure): number[] {
   const { size, states, weights } = problem;
   const metric = zeros(size, size);
   let force = tabulate(size, () => 0);
@@ -50,7 +46,7 @@ export function seedCoefficients(
         state.edges[bin] >= (feet.get(pair) ?? 0) ? value * state.ideal[pair][bin] : 0,
       ),
     );
-    const indirect = indirectPotentials(problem, state, gammas[i], closure);
+    const indirect = indirectPotentials(problem, state, problem.gammas()[i], closure);
     const pulls = counts.map((row, pair) =>
       row.map((count, bin) => count && count * (indirect[pair][bin] - Math.log(g[pair][bin]))),
     );

@@ -11,6 +11,7 @@ export interface KnotData {
   target: BinnedG;
   /** Pairs in one frame for each bin, for each particle. */
   pairs: number[];
+  gamma: () => number[];
 }
 
 interface Point {
@@ -31,17 +32,24 @@ const MOST_KNOTS = 80;
 const RESOLUTION = 0.0015;
 /** An interval holds at least this many pairs a particle a frame, or sampling could not fix it. */
 const LEAST_PAIRS = 2e-4;
-/** In χ². The parabola at the centre of a soft core is halved while that gains this much. */
-const CLEAR_GAIN = 9;
+/** In χ². The parabola at the centre of a soft core is halved as often as that gains this much each time. */
+const CLEAR_GAIN = 20;
 
 function pointsOf(
   { target: { edges, g, variance } }: KnotData,
   foot: number,
   cutoff: number,
+  gamma: readonly number[] = [],
 ): Point[] {
   return centresOf(edges).flatMap((r, bin) =>
     edges[bin] >= foot && r < cutoff && g[bin] > EMPTY
-      ? [{ r, y: -Math.log(g[bin]), weight: 1 / (variance[bin] / g[bin] ** 2 + RESOLUTION ** 2) }]
+      ? [
+          {
+            r,
+            y: (gamma[bin] ?? 0) - Math.log(g[bin]),
+            weight: 1 / (variance[bin] / g[bin] ** 2 + RESOLUTION ** 2),
+          },
+        ]
       : [],
   );
 }
@@ -145,11 +153,17 @@ export function placeKnots(
     knots.sort((a, b) => a - b);
   }
 
+  if (foot > 0) return knots;
+
+  // Across the wide first interval γ is no parabola either, so this takes HNC's u in place of −ln g.
+  const guesses = data.map((each) => pointsOf(each, foot, cutoff, each.gamma()));
   const withParabola = (at: number[]): number =>
-    sum(pointSets.map((points) => sum(misfits(at, points, parabolicTie(at)))));
-  for (let middle = middleOf(0); foot === 0 && middle !== undefined; middle = middleOf(0)) {
-    if (withParabola(knots) - withParabola(knots.toSpliced(1, 0, middle)) < CLEAR_GAIN) break;
+    sum(guesses.map((points) => sum(misfits(at, points, parabolicTie(at)))));
+  let best = { knots: knots.slice(), cost: withParabola(knots) };
+  for (let halvings = 1, middle = middleOf(0); middle !== undefined; middle = middleOf(0)) {
     knots.splice(1, 0, middle);
+    const cost = withParabola(knots) + CLEAR_GAIN * halvings++;
+    if (cost < best.cost) best = { knots: knots.slice(), cost };
   }
-  return knots;
+  return best.knots;
 }

@@ -9,11 +9,14 @@ import {
 } from "../../../shared/generated/iozi/v1/job.js";
 import { meanSpacing } from "../../../shared/geometry.js";
 import { LIMITS } from "../../../shared/limits.js";
+import { once } from "../../../shared/once.js";
 import { pairName } from "../../../shared/pairs.js";
 import { coreDiameter } from "../../ensemble/potential-tables.js";
 import { firstNotBelow, sum } from "../../numerics/arrays.js";
+import type { Rows } from "../../numerics/linear-algebra.js";
 import { naturalRange, potentialFunction, type RadialFunction } from "../../potential/evaluate.js";
 import { inverseTemperatures } from "../../state-points.js";
+import { targetGamma } from "../theory/target-gamma.js";
 import { binnedG, endOf } from "./binned-g.js";
 import { hasLongWaves } from "./binned-s.js";
 import { placeKnots } from "./knots.js";
@@ -36,6 +39,8 @@ export interface Problem {
   held: (RadialFunction | undefined)[];
   /** The number of coefficients. */
   size: number;
+  /** γ of the targets, as [state][pair][bin]. It is costly, and only soft cores need it to check a job. */
+  gammas: () => Rows[];
 }
 
 /** Without a cutoff, u reaches this many first peaks: two shells of neighbours. */
@@ -90,12 +95,17 @@ function wantedCutoff(job: Job, marks: (Landmarks | undefined)[][]): number {
   return Number(Math.max(PEAKS_TO_CUTOFF * peak, ...reaches, ...held).toPrecision(2));
 }
 
-function fittedPairs(job: Job, states: StateModel[], cutoff: number): FittedPair[] {
+function fittedPairs(
+  job: Job,
+  states: StateModel[],
+  cutoff: number,
+  gammas: Problem["gammas"],
+): FittedPair[] {
   const fitted: FittedPair[] = [];
   let [offset, rowOffset] = [0, 0];
   job.pairs.forEach((ofJob, pair) => {
     if (ofJob.potential) return;
-    const data = states.flatMap(({ g, ideal, box }) => {
+    const data = states.flatMap(({ g, ideal, box }, state) => {
       const target = g[pair];
       return target
         ? [
@@ -103,6 +113,7 @@ function fittedPairs(job: Job, states: StateModel[], cutoff: number): FittedPair
               target,
               marks: landmarksOf(target, box.spacing),
               pairs: target.g.map((value, bin) => (value * ideal[pair][bin]) / box.total),
+              gamma: (): number[] => gammas()[state][pair],
             },
           ]
         : [];
@@ -189,7 +200,8 @@ export function problemOf(job: Job): Problem {
     );
     return stateModel(job, options, state, { method: options.method, cutoff, beta, sizes });
   });
-  const fitted = fittedPairs(job, states, cutoff);
+  const gammas = once(() => states.map((state) => targetGamma(held, state)));
+  const fitted = fittedPairs(job, states, cutoff, gammas);
   return {
     job,
     options,
@@ -200,5 +212,6 @@ export function problemOf(job: Job): Problem {
     fitted,
     held,
     size: sum(fitted.map(({ size }) => size)),
+    gammas,
   };
 }

@@ -2,8 +2,8 @@ import { Normalization } from "../../../shared/generated/iozi/v1/job.js";
 import { pairsOf } from "../../../shared/pairs.js";
 import { largest } from "../../numerics/arrays.js";
 import { type Rows, transposed } from "../../numerics/linear-algebra.js";
+import type { RadialFunction } from "../../potential/evaluate.js";
 import { binnedS, covers } from "../problem/binned-s.js";
-import type { Problem } from "../problem/problem.js";
 import type { StateModel } from "../problem/state-model.js";
 import { normalizationShape } from "../problem/finite-size.js";
 import {
@@ -13,6 +13,9 @@ import {
   onEigenvalues,
 } from "./ornstein-zernike.js";
 import { structureFromG, WAVES } from "./structure-from-g.js";
+
+/** For each pair, the potential that it is held at. */
+type Held = readonly (RadialFunction | undefined)[];
 
 /** No liquid is less compressible than this. */
 export const LEAST_STRUCTURE = 0.003;
@@ -48,7 +51,7 @@ function withPlausibleLongWaves(structure: Rows, species: number): Rows {
 }
 
 /** From the targets' g, or from the Boltzmann factor of a held pair that has none. As [wave][pair]. */
-function guessedStructure({ held }: Problem, state: StateModel): Rows {
+function guessedStructure(held: Held, state: StateModel): Rows {
   const { box, size, centres, beta } = state;
   const divisor = normalizationShape(state).map((shape) =>
     size.normalization === Normalization.N_MINUS_ONE ? 1 + shape * size.inverse : 1,
@@ -66,15 +69,16 @@ function guessedStructure({ held }: Problem, state: StateModel): Rows {
 }
 
 /** γ of the targets on the state's bins, as [pair][bin]. Where S is not given, it is guessed from g. */
-export function targetGamma(problem: Problem, state: StateModel): Rows {
+export function targetGamma(held: Held, state: StateModel): Rows {
   const { dimension, spacing, particles } = state.box;
   const { targets } = state.point;
+  const pairs = pairsOf(particles.length);
   const q = WAVES.map((y) => y / spacing);
   const isEnough = targets.every(({ s }) => s && ENOUGH.every((y) => covers(s, y / spacing)));
-  const guessed = isEnough ? undefined : guessedStructure(problem, state);
+  const guessed = isEnough ? undefined : guessedStructure(held, state);
   const structure = targets.map(({ s }, pair) => {
     const otherwise = (i: number): number =>
-      guessed?.[i][pair] ?? Number(problem.job.pairs[pair].a === problem.job.pairs[pair].b);
+      guessed?.[i][pair] ?? Number(pairs[pair].a === pairs[pair].b);
     if (!s) return q.map((_, i) => otherwise(i));
     const measured = binnedS(s, q, state.box).s;
     const lowest = Math.max(
