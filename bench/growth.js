@@ -26,7 +26,10 @@ printRow("M", 100, 1000, "ratio");
 printRow("CPU seconds", few.cpu, many.cpu, many.cpu / few.cpu);
 printRow("peak memory, MB", few.megabytes, many.megabytes, many.megabytes / few.megabytes);
 
-const [one, two] = [1, 2].map((threads) => simulate({ threads }).wall);
+const [one, two] = fastestOf(
+  5,
+  [1, 2].map((threads) => () => simulate({ threads }).wall),
+);
 console.log();
 printRow("threads", 1, 2, "ratio");
-printRow("wall seconds", one, two, one / two);
+printRow("wall seconds, best of five", one, two, one / two);

@@ -7,11 +7,12 @@ export const ROOT = join(import.meta.dirname, "..", "..");
 const REPORT_MEMORY =
   "data:text/javascript,process.on('exit',()=>console.log('peak kB',process.resourceUsage().maxRSS))";
 
+const scratch = mkdtempSync(join(tmpdir(), "iozi-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
 /** A folder that goes when the benchmark ends. */
 export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "iozi-bench-"));
-  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
+  return mkdtempSync(join(scratch, "case-"));
 }
 
 export function requireProgram(program, debianPackage) {

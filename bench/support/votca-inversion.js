@@ -91,7 +91,12 @@ function sample(folder, frames, seed) {
   );
   const statistics = timeCommand(["csg_stat", ...STATISTICS.split(" ")], folder);
   const g = readRows(join(folder, "A-A.dist.new")).map(([r, value]) => [10 * r, value]);
-  writeTable(join(folder, "current.dist"), g);
+  // A stray pair within the empty core makes VOTCA's equations singular.
+  const core = g.findLastIndex(([, value]) => value === 0);
+  writeTable(
+    join(folder, "current.dist"),
+    g.map(([r, value], i) => [r, i < core ? 0 : value]),
+  );
   return dynamics.cpu + statistics.cpu;
 }
 
