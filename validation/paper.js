@@ -15,9 +15,13 @@ const METHODS = {
   Newton: { method: "newton", tolerance: 0.006 },
 };
 
+/** Where each method's name stands above the plot. */
+const KEY = Object.keys(METHODS).map((method, i) => ({ method, error: 0.2 / 6 ** i }));
+
 function drawErrors(points, titles) {
   const { document } = parseHTML("<html><body></body></html>");
   const colours = { domain: Object.keys(METHODS), range: ["#c2410c", "#2563eb", "#15803d"] };
+  const inKey = { x: "error", frameAnchor: "top", fill: "method", dy: -18 };
   const figure = Plot.plot({
     document,
     width: 720,
@@ -37,13 +41,8 @@ function drawErrors(points, titles) {
     color: colours,
     marks: [
       Plot.dot(points, { x: "error", y: "title", fill: "method", symbol: "method", r: 4.5 }),
-      Plot.text(points.slice(0, 3), {
-        x: "error",
-        y: "title",
-        text: "method",
-        fill: "method",
-        dy: -18,
-      }),
+      Plot.dot(KEY, { ...inKey, symbol: "method", r: 4.5 }),
+      Plot.text(KEY, { ...inKey, text: "method", textAnchor: "start", dx: 10 }),
     ],
   });
   figure.setAttribute("xmlns", "http://www.w3.org/2000/svg");
