@@ -42,7 +42,13 @@ function drawErrors(points, titles) {
     marks: [
       Plot.dot(points, { x: "error", y: "title", fill: "method", symbol: "method", r: 4.5 }),
       Plot.dot(KEY, { ...inKey, symbol: "method", r: 4.5 }),
-      Plot.text(KEY, { ...inKey, text: "method", textAnchor: "start", dx: 10 }),
+      Plot.text(KEY, {
+        ...inKey,
+        text: "method",
+        textAnchor: "start",
+        lineAnchor: "middle",
+        dx: 10,
+      }),
     ],
   });
   figure.setAttribute("xmlns", "http://www.w3.org/2000/svg");
