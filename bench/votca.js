@@ -1,5 +1,5 @@
 // The time to a potential within 0.025 kT from examples/lj-1.5, for iozi and for VOTCA. It takes
-// minutes. An argument limits VOTCA's iterations; 0 times iozi alone.
+// minutes. Arguments: the most iterations for VOTCA (0 times iozi alone), and the number of seeds.
 import { join } from "node:path";
 import { ROOT, timeIozi } from "./support/commands.js";
 import { mean, median, printRow, readRows } from "./support/tables.js";
@@ -8,8 +8,8 @@ import { votcaIterations } from "./support/votca-inversion.js";
 const GOAL = 0.025;
 /** One bin past the first peak of g. */
 const SCORE_FROM = 1.075;
-const SEEDS = [1, 2, 3];
 const mostIterations = Number(process.argv[2] ?? 10);
+const seeds = Array.from({ length: Number(process.argv[3] ?? 3) }, (_, i) => i + 1);
 
 const example = (file) => join(ROOT, "examples", "lj-1.5", file);
 /** VOTCA takes g alone. What iozi is given decides its default method. */
@@ -68,7 +68,7 @@ function race(seed) {
 }
 
 printRow("", "CPU seconds", "error, kT");
-const races = SEEDS.map(race);
+const races = seeds.map(race);
 const theirs = median(races.map((each) => each.theirs));
 printRow("Medians", "CPU seconds", "ratio");
 printRow("VOTCA", theirs);
