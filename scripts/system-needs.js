@@ -1,10 +1,13 @@
-// What the tests need beside Node, how to tell that it is there, and its Debian packages.
+// What the tests need beside Node, how to tell that it is there, and where to get it.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 
+/** Holds what comes from conda-forge, so that nothing of the user's is replaced. */
+const TOOLS = join(import.meta.dirname, "..", ".tools");
+
 /** Debian keeps nats-server in sbin, which is not on an ordinary user's path. */
-export const searchPath = [process.env.PATH, "/usr/sbin"].join(delimiter);
+export const searchPath = [join(TOOLS, "bin"), process.env.PATH, "/usr/sbin"].join(delimiter);
 
 function output(command, ...words) {
   const env = { ...process.env, PATH: searchPath, LC_ALL: "C" };
@@ -73,7 +76,8 @@ export const NEEDS = {
   kubectl: {
     tests: "the tests of the Kubernetes manifests",
     packages: kubectlPackages,
-    otherwise: "put kubectl 1.27 or later on the PATH",
+    condaForge: "kubernetes-client>=1.27",
+    otherwise: "put kubectl 1.27 or later, or micromamba to fetch it, on the PATH",
     met: () =>
       /"kustomizeVersion": "v([5-9]|\d\d)/.test(output("kubectl", "version", "--client", "-ojson")),
   },
@@ -91,15 +95,29 @@ function aptGet(...words) {
   return spawnSync(command[0], command.slice(1), { stdio: ["inherit", 2, 2] }).status === 0;
 }
 
-/** Installs what is missing, where that is possible. Returns the needs that are still not met. */
-export function meetNeeds() {
-  const unmet = () => Object.values(NEEDS).filter(({ met }) => !met());
-  const wanted = unmet();
+function installFromDebian(wanted) {
   const packages = () => wanted.flatMap((need) => need.packages());
-  if (!onPath("apt-get") || packages().length === 0) return wanted;
+  if (!onPath("apt-get") || packages().length === 0) return;
   console.error(`Installing what the tests need: ${packages().join(" ")}`);
   // One broken source fails the update, yet the others may hold all that is wanted.
   aptGet("update");
   aptGet("install", "--yes", "--no-install-recommends", ...packages());
+}
+
+function installFromCondaForge(wanted) {
+  const packages = wanted.flatMap(({ condaForge }) => condaForge ?? []);
+  if (!onPath("micromamba") || packages.length === 0) return;
+  console.error(`Installing from conda-forge into ${TOOLS}: ${packages.join(" ")}`);
+  const options = ["--yes", "--quiet", "--override-channels", "--channel", "conda-forge"];
+  spawnSync("micromamba", ["create", ...options, "--prefix", TOOLS, ...packages], {
+    stdio: ["ignore", 2, 2],
+  });
+}
+
+/** Installs what is missing, where that is possible. Returns the needs that are still not met. */
+export function meetNeeds() {
+  const unmet = () => Object.values(NEEDS).filter(({ met }) => !met());
+  installFromDebian(unmet());
+  installFromCondaForge(unmet());
   return unmet();
 }
