@@ -116,8 +116,11 @@ function installFromCondaForge(wanted) {
 
 /** Installs what is missing, where that is possible. Returns the needs that are still not met. */
 export function meetNeeds() {
-  const unmet = () => Object.values(NEEDS).filter(({ met }) => !met());
-  installFromDebian(unmet());
-  installFromCondaForge(unmet());
-  return unmet();
+  const unmet = (needs) => needs.filter(({ met }) => !met());
+  let wanted = unmet(Object.values(NEEDS));
+  for (const install of [installFromDebian, installFromCondaForge]) {
+    install(wanted);
+    wanted = unmet(wanted);
+  }
+  return wanted;
 }
