@@ -8,6 +8,12 @@ export const LIMITS = {
   frames: 2 ** 32,
   iterations: 1_000,
   species: 6,
+  /** Kinds of molecule, beads in one, and the types of bond, angle and dihedral together. */
+  moleculeKinds: 16,
+  beads: 256,
+  bondedTypes: 24,
+  /** Bonds, angles and dihedrals together, in one molecule. */
+  bondedTerms: 4_096,
   states: 16,
   blocks: 32,
   tableCells: 65_536,

@@ -58,6 +58,8 @@ function finished(
     })),
     options,
     command: [],
+    topology: undefined,
+    bonded: [],
     readings: log.readings,
     diagnostics: log.diagnostics,
     lengthUnit: (log.lengthUnit ?? log.unitOfS)?.name ?? "",

@@ -202,6 +202,9 @@ export async function readState(
       totals: weighTotals(totals, { densities, alone, where }, log),
       intensity,
       positionError: [],
+    moleculeDensities: [],
+    distributions: [],
+    starts: [],
     },
     dimensions: [...gs, ...ss].flatMap((found) => {
       if (found === undefined) return [];

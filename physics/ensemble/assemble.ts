@@ -138,5 +138,6 @@ export function assembleEnsemble(setting: Setting, trial: Round): Ensemble {
       count: Math.min(systems, PACKINGS),
     },
     poolSize: Math.min(systems, POOL, Math.floor(LIMITS.poolBytes / (6 * box.total))),
+    molecules: undefined,
   };
 }

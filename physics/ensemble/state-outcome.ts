@@ -52,6 +52,9 @@ export function stateOutcome(
     betaPressureOverDensity: estimate(observation, ({ pressure }) => pressure),
     acceptance: observation.acceptance,
     curves: [],
+    distributions: [],
+    molecules: [],
+    configuration: new Uint8Array(),
   };
 }
 

@@ -34,5 +34,6 @@ export function outcomeOf(fit: Fit<Proposal>, findings: Findings, mayEnd: boolea
     targetNoiseIncluded,
     goodnessOfFit,
     parameterCovariance,
+    bonded: [],
   };
 }
