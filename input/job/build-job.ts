@@ -55,6 +55,8 @@ function finished(
       ...pair,
       potential: potentials[i],
       form: forms[i] ?? [],
+      compared: undefined,
+      start: undefined,
     })),
     options,
     command: [],
