@@ -21,8 +21,8 @@ export function requireProgram(program, debianPackage) {
   process.exit(1);
 }
 
-/** Runs a command. `cpu` is the seconds of all its threads and children: its time on one core. */
-export function timeCommand(words, cwd) {
+/** Runs a command, which may also exit with one of `allowed`. `cpu` is its time on one core, with all threads and children. */
+export function timeCommand(words, cwd, allowed = []) {
   const { status, stdout, stderr } = spawnSync(
     "bash",
     ["-c", 'time "$@"', "bash", ...words.map(String)],
@@ -32,12 +32,12 @@ export function timeCommand(words, cwd) {
       env: { ...process.env, TIMEFORMAT: "%R %U %S", LC_ALL: "C", OMP_NUM_THREADS: "1" },
     },
   );
-  if (status !== 0)
+  if (status !== 0 && !allowed.includes(status))
     throw new Error(
       `${words.join(" ")} exited with ${status}:\n${stdout.slice(-2000)}${stderr.slice(-2000)}`,
     );
   const [wall, user, system] = stderr.trim().split("\n").at(-1).split(" ").map(Number);
-  return { wall, cpu: user + system, stdout };
+  return { wall, cpu: user + system, status, stdout };
 }
 
 /** A whole iozi command on the CPU, from start-up to its last file. */
