@@ -4,6 +4,7 @@ import type { InvertSettings, SimulateSettings } from "../input/options/options.
 import { procedureFor } from "../physics/procedure-for.js";
 import { executeRun, type RunOptions } from "../coordinator/run.js";
 import { RunFolder } from "../coordinator/store/run-folder.js";
+import { tighten } from "../coordinator/tighten.js";
 import type { Job } from "../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
 import { openEngine } from "../worker/backend.js";
@@ -17,12 +18,16 @@ type EndedRun = { job: Job; outcome: Outcome };
 async function runHere(
   open: () => Promise<RunFolder>,
   machine: MachineSettings,
-  options: RunOptions,
+  { tolerance, ...options }: RunOptions & { tolerance?: number },
 ): Promise<EndedRun> {
   const engine = await openEngine(machine);
   try {
     const folder = await open();
     try {
+      if (tolerance !== undefined) {
+        const message = await tighten(folder, tolerance);
+        options.onProgress?.({ kind: "note", message });
+      }
       options.onProgress?.({ kind: "note", message: `Running on ${engine.device}.` });
       return { job: folder.job, outcome: await executeRun(folder, localSampler(engine), options) };
     } finally {
@@ -52,6 +57,10 @@ export async function runJob(
   return (await runHere(create, settings, { ...watch, procedure })).outcome;
 }
 
-export function resumeRun(dir: string, machine: MachineSettings, watch: Watch): Promise<EndedRun> {
-  return runHere(() => RunFolder.open(dir), machine, watch);
+export function resumeRun(
+  dir: string,
+  { tolerance, ...machine }: MachineSettings & { tolerance?: number },
+  watch: Watch,
+): Promise<EndedRun> {
+  return runHere(() => RunFolder.open(dir), machine, { ...watch, tolerance });
 }

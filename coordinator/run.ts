@@ -50,12 +50,12 @@ async function runIteration(run: Run, iterate: Iterate, before: number): Promise
   const { tallies, timings, mergeTime } = await clock.time("sample", () =>
     sampleIteration(folder, sampler, ensembles, signal, onMoves),
   );
-  const { outcome, next } = await clock.time("update", () =>
+  const { outcome, next, onward } = await clock.time("update", () =>
     procedure.advance(iterate, ensembles, tallies),
   );
   const record = await clock.time("store", () =>
     run.persist(() =>
-      folder.commit({ iteration, engineVersion: ENGINE_VERSION, tallies, outcome, next }),
+      folder.commit({ iteration, engineVersion: ENGINE_VERSION, tallies, outcome, next, onward }),
     ),
   );
 
@@ -85,7 +85,7 @@ function announce({ procedure, onProgress }: Run, last: IterationRecord | undefi
   const note = (message: string): void => onProgress({ kind: "note", message });
   note(procedure.summary);
   for (const diagnostic of procedure.diagnostics) onProgress({ kind: "diagnostic", diagnostic });
-  if (!last) return;
+  if (!last?.outcome) return;
   note(`Going on after iteration ${last.iteration}.`);
   if (last.engineVersion !== ENGINE_VERSION) {
     note(

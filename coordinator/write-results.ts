@@ -36,8 +36,12 @@ export async function writeResults(dir: string, job: Job, outcome: Outcome): Pro
 }
 
 /** Writes `report.html` and its figures for a run, finished or not. Returns the report's path. */
-export async function writeReport(dir: string, out = dir): Promise<string> {
-  const { job, outcome } = await readRun(dir);
+export async function writeReport(
+  dir: string,
+  out = dir,
+  run?: { job: Job; outcome?: Outcome },
+): Promise<string> {
+  const { job, outcome } = run ?? (await readRun(dir));
   if (existsSync(jobPath(out)) && realpathSync(out) !== realpathSync(dir)) {
     throw new IoziError("input", "this folder holds another run, whose report would be lost", {
       file: out,

@@ -8,6 +8,8 @@ export interface Advance {
   outcome: Outcome;
   /** Absent when the run is over. */
   next?: Iterate;
+  /** Where a run that is over would go on from. */
+  onward?: Iterate;
 }
 
 /** The mathematics of one job, as pure functions: the same arguments give the same bits. */

@@ -5,6 +5,7 @@ import { sum } from "../physics/numerics/arrays.js";
 import { type MethodName, methodName } from "../shared/method-names.js";
 import { fileStem, pairNames, stateNames } from "../shared/files/file-names.js";
 import type { EnergyUnit } from "../shared/energy-units.js";
+import { type Comparison, comparisonOf } from "./comparison.js";
 import { measuredCurves } from "./measured-curves.js";
 import { physicalEnergy, scaled } from "./units.js";
 import { wellOf } from "./well.js";
@@ -66,6 +67,7 @@ export interface PairResult {
   well?: { position: Estimate; depth: Estimate; physicalDepth?: Estimate };
   /** Of a named form. Energies are in kT, and one that was held fixed has no error. */
   parameters?: Record<string, Estimate>;
+  comparison?: Comparison;
 }
 
 /** What every run reports. The keys of `StateResult` describe the first state. */
@@ -160,6 +162,7 @@ export function pairResults(job: Job, outcome: Outcome): PairResult[] {
   return pairNames(job).map((name, pair) => {
     const { held, extrapolatedBelow, parameters } = outcome.pairs[pair];
     const well = wellOf(outcome.pairs[pair], outcome.cutoff);
+    const comparison = comparisonOf(job, outcome, pair);
     const byName = parameters.map(({ name, value, error }) => [name, { value, error }] as const);
     return {
       name,
@@ -171,6 +174,7 @@ export function pairResults(job: Job, outcome: Outcome): PairResult[] {
         well: { ...well, ...(energy && { physicalDepth: scaled(well.depth, energy.kT) }) },
       }),
       ...(byName.length > 0 && { parameters: Object.fromEntries(byName) }),
+      ...(comparison && { comparison }),
     };
   });
 }

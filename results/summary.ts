@@ -7,6 +7,7 @@ import type {
 } from "../shared/generated/iozi/v1/outcome.js";
 import { pairNames } from "../shared/files/file-names.js";
 import { rounded, withError } from "../shared/message-text.js";
+import { comparisonOf } from "./comparison.js";
 import { physicalEnergy, scaled, withLengthUnit } from "./units.js";
 import { wellOf } from "./well.js";
 
@@ -40,6 +41,17 @@ function pairLines(job: Job, outcome: Outcome, pair: number): string[] {
   return [...lines, `Well${of}: ${withError(well.depth)} kT${physical} at r = ${place}`];
 }
 
+/** One for each pair that has a known potential. */
+export function comparisonLines(job: Job, outcome: Outcome): string[] {
+  return pairNames(job).flatMap((name, pair) => {
+    const comparison = comparisonOf(job, outcome, pair);
+    if (!comparison) return [];
+    const { from, largestDifference, withinTwoErrors } = comparison;
+    const of = job.pairs.length > 1 ? ` of ${name}` : "";
+    return `Against the known potential${of}, from r = ${withLengthUnit(job, rounded(from, 3))}: at most ${rounded(largestDifference, 2)} kT off, with ${Math.floor(100 * withinTwoErrors)}% of the rows within two standard errors`;
+  });
+}
+
 function simulationLine(job: Job, { states: [state] }: Outcome): string {
   const unknown = { value: NaN, error: NaN };
   const { betaEnergyPerParticle = unknown, betaPressureOverDensity = unknown } = state;
@@ -58,6 +70,7 @@ export function summaryLines(job: Job, outcome: Outcome): string[] {
   if (job.kind === JobKind.SIMULATE) return [simulationLine(job, outcome)];
   return [
     ...outcome.pairs.flatMap((_, pair) => pairLines(job, outcome, pair)),
+    ...comparisonLines(job, outcome),
     ...(outcome.goodnessOfFit ? [`χ² = ${goodnessText(outcome.goodnessOfFit)}`] : []),
   ];
 }

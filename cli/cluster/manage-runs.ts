@@ -1,5 +1,5 @@
 // What the commands runs, workers, watch, cancel, resume, delete and fetch do.
-import { IoziError } from "../../shared/errors.js";
+import { IoziError, refusal } from "../../shared/errors.js";
 import { EXIT } from "../exit-codes.js";
 import { ProgressDisplay } from "../progress-display.js";
 import { fetchRun } from "./fetch-run.js";
@@ -14,6 +14,7 @@ type Flags = ConnectionFlags & {
   run?: string;
   runs?: string[];
   out?: string;
+  tolerance?: number;
 };
 
 async function runs(client: RunClient, flags: Flags): Promise<void> {
@@ -63,7 +64,14 @@ async function changeEach(
 }
 
 async function resume(client: RunClient, flags: Flags): Promise<void> {
-  const { id, state } = runFacts(await client.change("resume", flags.run!));
+  const status = await client.change("resume", flags.run!, flags.tolerance);
+  const { id, state } = runFacts(status);
+  if (flags.tolerance !== undefined && status.tolerance !== flags.tolerance) {
+    throw refusal(
+      `run ${id} did not take the tolerance, because it is still going or its coordinator is too old`,
+      "Cancel it or wait for its end, and try again. Or fetch it, and resume that folder.",
+    );
+  }
   console.error(state === "finished" ? `Run ${id} had already finished.` : `Run ${id} goes on.`);
   if (!flags.detach) await watch(client, { ...flags, run: id });
 }

@@ -73,8 +73,13 @@ export class RunClient {
     return this.ask((done) => this.stub.submitRun(request, done));
   }
 
-  async change(how: "cancel" | "resume" | "delete", run: string): Promise<RunStatus> {
-    return (await this.ask<CancelRunResponse>((done) => this.stub[`${how}Run`]({ run }, done)))
+  async change(
+    how: "cancel" | "resume" | "delete",
+    run: string,
+    tolerance?: number,
+  ): Promise<RunStatus> {
+    const request = { run, tolerance };
+    return (await this.ask<CancelRunResponse>((done) => this.stub[`${how}Run`](request, done)))
       .status!;
   }
 

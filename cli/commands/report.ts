@@ -8,8 +8,5 @@ export function addReportCommand(program: Command): void {
     .description("write report.html and its plots for a run, finished or in progress")
     .argument("<dir>", "the folder of the run");
   const flags = addFlags(command, REPORT_OPTIONS);
-  command.action(async (dir: string) => {
-    const { writeReport } = await import("../../coordinator/write-results.js");
-    console.log(await writeReport(dir, flags().out));
-  });
+  command.action(async (dir: string) => (await import("../report.js")).report(dir, flags()));
 }

@@ -1,7 +1,11 @@
 // The commands that start a run, or go on with one.
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { MACHINE_OPTIONS, RESUME_OPTIONS } from "../../input/options/cluster-options.js";
+import {
+  MACHINE_OPTIONS,
+  RESUME_OPTIONS,
+  TIGHTEN_OPTIONS,
+} from "../../input/options/cluster-options.js";
 import { OPTION_GROUPS } from "../../input/options/options.js";
 import { refusal } from "../../shared/errors.js";
 import { addFlagGroups, addFlags, givenTo } from "../option-flags.js";
@@ -20,9 +24,9 @@ export function addInvertCommand(program: Command): void {
 export function addResumeCommand(program: Command): void {
   const command = program
     .command("resume")
-    .description("go on with a run that was stopped")
+    .description("go on with a run that was stopped, or make a finished one more precise")
     .argument("<dir>", "the folder of the run; or with --coordinator, its id or name");
-  const flags = addFlags(command, { ...MACHINE_OPTIONS, ...RESUME_OPTIONS });
+  const flags = addFlags(command, { ...TIGHTEN_OPTIONS, ...MACHINE_OPTIONS, ...RESUME_OPTIONS });
   command.action(async (dir: string) => {
     const machine = flags();
     const { coordinator, detach } = machine;

@@ -15,6 +15,7 @@ import { now, withTraceHeaders } from "../../shared/telemetry/spans.js";
 import { writeTables } from "../write-results.js";
 import { executeRun } from "../run.js";
 import { readRun, RunFolder } from "../store/run-folder.js";
+import { tighten } from "../tighten.js";
 import type { Dispatcher } from "./dispatcher.js";
 import type { ProcedureHost } from "./procedure-host.js";
 import { nameOf, type WorkerKey } from "./roster.js";
@@ -175,6 +176,12 @@ export class HostedRun implements RoundOwner {
     try {
       await this.persist(() => this.undoFaults(folder), signal);
       this.journal.recall((await readRun(this.dir)).outcome);
+      // At every attempt, since going back before a faulty worker may have undone it.
+      const { tolerance } = this.current;
+      if (tolerance !== undefined) {
+        const value = await this.persist(() => tighten(folder, tolerance), signal);
+        this.journal.add({ $case: "note", value });
+      }
       const { verdict, gaveUp, moves } = await executeRun(folder, sampler, {
         signal,
         procedure: await procedures.open(this.submission.jobDigest, folder.job, signal),

@@ -19,6 +19,7 @@ import { now, traceHeaders } from "../../shared/telemetry/spans.js";
 import { checkJob } from "../../input/checks/check-job.js";
 import { iterationsIn, namesIn } from "../store/layout.js";
 import { RunFolder } from "../store/run-folder.js";
+import { checkTightens } from "../tighten.js";
 import type { Dispatcher } from "./dispatcher.js";
 import { HostedRun, type Hosting } from "./hosted-run.js";
 import { ProcedureHost } from "./procedure-host.js";
@@ -101,16 +102,18 @@ export class RunRegistry {
   }
 
   /** A run with nothing left to do is returned as it is. */
-  resume(id: string, by: string): Promise<HostedRun> {
+  resume(id: string, by: string, tolerance?: number): Promise<HostedRun> {
     return this.inTurn(async () => {
       const run = this.find(id, by);
       const current = run.submission.status!;
       const isSound = current.state === RunState.FINISHED && current.taintedBy.length === 0;
-      if (run.unfinished || isSound) return run;
+      if (tolerance !== undefined) checkTightens(current.kind);
+      if (run.unfinished || (isSound && tolerance === undefined)) return run;
       await run.stop();
       this.checkRoom(run.user, current.moves);
-      const before = { ...current };
+      const before = { ...current, tolerance: current.tolerance };
       Object.assign(current, { state: RunState.RUNNING, message: "", gaveUp: false, ended: 0 });
+      current.tolerance = tolerance ?? current.tolerance;
       await run.file.saveResumed().catch((error: unknown) => {
         Object.assign(current, before);
         throw error;

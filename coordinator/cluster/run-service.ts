@@ -9,6 +9,7 @@ import type {
   SubmitRunRequest,
   WatchRunResponse,
 } from "../../shared/generated/iozi/v1/run_service.js";
+import { checkTolerance } from "../../input/checks/check-job.js";
 import { isRunData, namesIn, storeOf } from "../store/layout.js";
 import { readRun } from "../store/run-folder.js";
 import { errnoOf } from "../../shared/files/storage-error.js";
@@ -101,7 +102,8 @@ export function runService(runs: RunRegistry, roster: Roster, gate: Gate): RunSe
     }),
     resumeRun: unary(async (request, call) => {
       const [run, by] = managed(request.run, call, "resume");
-      return { status: (await runs.resume(run.id, by)).status };
+      checkTolerance(request.tolerance);
+      return { status: (await runs.resume(run.id, by, request.tolerance)).status };
     }),
     deleteRun: unary(async (request, call) => {
       const [run, by] = managed(request.run, call, "delete");

@@ -146,6 +146,13 @@ export class RunFolder {
     return IterationRecord.decode(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
   }
 
+  /** Replaces the last iteration, and keeps the checkpoint of the next. */
+  async amend(record: IterationRecord): Promise<void> {
+    await this.lock.confirm();
+    const path = seriesPath(this.dir, "iteration", record.iteration);
+    await writeAtomic(path, sealed(IterationRecord, record));
+  }
+
   /** No result depends on timings, so they are worth neither an fsync nor a failed run. */
   async saveTiming(timing: IterationTiming): Promise<void> {
     const path = seriesPath(this.dir, "timing", timing.iteration);

@@ -40,6 +40,9 @@ function checkBounds(schema: OptionSchema, values: object): void {
   parseOptions(schema, asFlags(values));
 }
 
+export const checkTolerance = (tolerance?: number): void =>
+  checkBounds(invertSchema, { tolerance });
+
 function checkOptions({ options, dimension, lengthUnit }: Job): void {
   if (lengthUnit !== "" && !Object.hasOwn(IN_ANGSTROMS, lengthUnit))
     throw malformed("its unit of length is unknown");
@@ -66,6 +69,8 @@ function checkPairs(job: Job, locate: Locate): void {
     if (pair.form.length > 0 && pair.potential)
       throw malformed(`${name} has both a form and a potential`);
     if (pair.form.length > 0) checkForm(pair.form, name);
+    if (pair.start) checkPotential(pair.start, `the start of ${name}`, locate);
+    if (pair.compared) checkPotential(pair.compared, `the compared potential of ${name}`, locate);
     if (pair.potential) checkPotential(pair.potential, `the potential of ${name}`, locate);
     else if (job.kind === JobKind.SIMULATE) {
       throw refusal(

@@ -30,6 +30,7 @@ import { keyOf } from "../options/option.js";
 import { checkMassDensities, numberDensities } from "./mass-density.js";
 import { positionErrors, sayWhatIsAssumed } from "./microscope.js";
 import { potentialOf, readForms } from "./named-terms.js";
+import { readKnown } from "./read-known.js";
 import { readPotentials } from "./read-potentials.js";
 import { pairsNamedIn, readState, type StateReading } from "./read-state.js";
 import { levelTails } from "../checks/level-tails.js";
@@ -43,9 +44,16 @@ const MIXINGS = { ng: Mixing.NG, picard: Mixing.PICARD };
 
 type Fluid = Pick<Job, "kind" | "dimension" | "species" | "states">;
 
+interface OfPairs {
+  potentials: (Potential | undefined)[];
+  forms?: FormTerm[][];
+  starts?: (Potential | undefined)[];
+  compared?: (Potential | undefined)[];
+}
+
 function finished(
   fluid: Fluid,
-  { potentials, forms = [] }: { potentials: (Potential | undefined)[]; forms?: FormTerm[][] },
+  { potentials, forms = [], starts = [], compared = [] }: OfPairs,
   options: Options,
   log: ReadingLog,
 ): Job {
@@ -55,8 +63,8 @@ function finished(
       ...pair,
       potential: potentials[i],
       form: forms[i] ?? [],
-      compared: undefined,
-      start: undefined,
+      compared: compared[i],
+      start: potentials[i] ? undefined : starts[i],
     })),
     options,
     command: [],
@@ -153,6 +161,10 @@ export async function inversionJob(settings: InvertSettings): Promise<Job> {
     const problem = `the temperature is ${temperature} K, and that of the first state ${states[0].temperature}`;
     throw refusal(problem, "Potentials are in kT of the first state: give both in kelvin.");
   }
+  const known = { columns: settings.potentialColumns, energies: settings };
+  const { start = [], compare = [] } = settings;
+  const starts = await readKnown({ flag: "--start", entries: start, ...known }, species, log);
+  const compared = await readKnown({ flag: "--compare", entries: compare, ...known }, species, log);
   const held = await readPotentials(
     {
       flag: "--hold",
@@ -184,7 +196,7 @@ export async function inversionJob(settings: InvertSettings): Promise<Job> {
   });
   return finished(
     { kind: JobKind.INVERT, dimension, species, states: readings.map(({ state }) => state) },
-    { potentials: held, forms: readForms(settings.form ?? [], species, held) },
+    { potentials: held, forms: readForms(settings.form ?? [], species, held), starts, compared },
     options,
     log,
   );

@@ -17,6 +17,7 @@ const summarySchema = z.object({
   density: z.union([z.number(), z.record(z.string(), z.number())]),
   particles: z.optional(z.number()),
   region: z.optional(z.unknown()),
+  pairs: z.optional(z.array(z.object({ name: z.string(), file: z.string() }))),
   readings: z.prefault(z.array(z.string()), []),
   diagnostics: z.prefault(
     z.array(z.object({ code: z.string(), warning: z.boolean(), message: z.string() })),
@@ -24,10 +25,11 @@ const summarySchema = z.object({
   ),
 });
 
-async function readSummary(dir: string): Promise<z.output<typeof summarySchema>> {
+export async function readSummary(
+  dir: string,
+  remedy: string,
+): Promise<z.output<typeof summarySchema>> {
   const file = join(dir, "result.json");
-  const remedy =
-    "Give a folder that iozi measure or iozi simulate has finished, or use --g and --density.";
   if (!existsSync(file))
     throw refusal("there is no result.json in this folder", remedy, { file: dir });
   const { text } = await readText(file, INPUT_LIMITS.jobBytes);
@@ -43,8 +45,10 @@ export type MeasuredState = StateSettings & { openBox?: boolean };
 
 /** The targets, densities and N in a folder that `measure` or `simulate` wrote. */
 export async function readMeasuredFolder(dir: string, log: ReadingLog): Promise<MeasuredState> {
-  const { kind, species, density, particles, region, readings, diagnostics } =
-    await readSummary(dir);
+  const { kind, species, density, particles, region, readings, diagnostics } = await readSummary(
+    dir,
+    "Give a folder that iozi measure or iozi simulate has finished, or use --g and --density.",
+  );
   if (kind === "invert") {
     const remedy = `To go on with it: iozi resume ${dir}`;
     throw refusal("this folder holds an inversion, not a measurement", remedy, { file: dir });

@@ -55,6 +55,8 @@ export async function readPotentials(
     entries: readonly Keyed<string | TableArrays>[];
     columns?: Keyed<string[]>[];
     energies: EnergySettings;
+    /** These are never simulated as they are. They are read before those that are. */
+    isAside?: boolean;
   },
   species: readonly string[],
   log: ReadingLog,
@@ -71,7 +73,6 @@ export async function readPotentials(
     "--potential-columns",
   );
   const potentials: (Potential | undefined)[] = [];
-  let converted = false;
   for (const [pair, source] of sources.entries()) {
     const named = typeof source === "string" ? parseNamed(source) : undefined;
     if (source === undefined || named) {
@@ -87,13 +88,13 @@ export async function readPotentials(
       pairNames: fileLabels([pairName(species, { a, b }), pairName(species, { a: b, b: a })]),
     });
     convertLengths(table, { quantity: "u", leads: flag === "--potential" }, log);
-    converted = convertEnergies(table, energies) || converted;
+    if (convertEnergies(table, energies)) log.usedTemperature = true;
     table.curves[0].curve = withFiniteWall(table.curves[0].curve);
-    log.add(what, table);
-    checkWall(table.curves[0].curve, what, log);
+    log.add(given.isAside ? `${what} for ${flag}` : what, table);
+    if (!given.isAside) checkWall(table.curves[0].curve, what, log);
     potentials.push({ form: { $case: "table", value: table.curves[0].curve } });
   }
-  checkUnits(energies, converted);
+  if (!given.isAside) checkUnits(energies, log.usedTemperature);
   if (energies.temperature && potentials.some((u) => u && u.form?.$case !== "table"))
     log.readings.push(`${flag}: the energies of a named potential are read in kT`);
   return potentials;

@@ -14,6 +14,8 @@ export class ReadingLog {
   lengthUnit?: LengthUnit & { file?: string };
   /** That of 1/q beside a g that states none. */
   unitOfS?: LengthUnit;
+  /** The temperature has converted the energies of some table. */
+  usedTemperature = false;
 
   constructor(unit?: keyof typeof LENGTH_UNITS) {
     this.lengthUnit = unit && LENGTH_UNITS[unit];

@@ -56,6 +56,15 @@ export const CLUSTER_OPTIONS = {
   ),
 };
 
+export const TIGHTEN_OPTIONS = {
+  tolerance: option(
+    takes.positive,
+    "kt",
+    "go on until the simulation's share of the standard error of u is this small",
+    "end as the run would have",
+  ),
+};
+
 /** They let `resume` go on with a run on a cluster. */
 export const RESUME_OPTIONS = {
   ...CONNECTION_OPTIONS,

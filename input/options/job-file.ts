@@ -202,7 +202,7 @@ function withPathsFrom(folder: string, options: object): object {
     if (name === "totals") return (value as CheckedTotal[]).map((one) => locatedTotal(one, folder));
     if (name === "intensity" || (name === "formFactor" && !SPHERE.test(String(value))))
       return locatedIfPath(value, folder);
-    if (!["g", "s", "hold", "potential"].includes(name)) return value;
+    if (!["g", "s", "hold", "potential", "start", "compare"].includes(name)) return value;
     return (value as Keyed<unknown>[]).map((entry) =>
       locatedTable(entry, folder, name !== "g" && name !== "s"),
     );

@@ -260,6 +260,10 @@ export function tables(
   return keyed(takes, z.union([words, arrays]), unpack);
 }
 
+export const knownPotentials = tables(
+  "a file of r and u, a run's folder or NAME:k=v,..., after PAIR= in a mixture",
+);
+
 /** Takes A=0.3,B=0.1 apart. */
 export function bySpecies(item: unknown): Keyed<string>[] | undefined {
   if (typeof item !== "string" || !item.includes("=") || item.length > 4096) return undefined;

@@ -180,9 +180,9 @@ const METHOD_OPTIONS = {
   ),
   dimension,
   method: option(
-    takes.choice(METHOD_NAMES),
+    takes.choice(METHOD_NAMES, { ihnci: "iozi" }),
     "name",
-    "the method",
+    "the method; ihnci is another name for iozi",
     "iozi from g and S, newton from g alone, least-squares for all other data and for --form",
   ),
   closure: option(
@@ -219,6 +219,17 @@ const METHOD_OPTIONS = {
     "form",
     "fit the parameters of NAME:k=v,...; k==v fixes one, and + adds a term",
     "u is free",
+  ),
+  start: option(
+    takes.knownPotentials,
+    "potential",
+    "the first guess: a table, a run's folder or NAME:k=v,...",
+    "from the targets",
+  ),
+  compare: option(
+    takes.knownPotentials,
+    "potential",
+    "draw and score a known potential beside the result, given as for --start",
   ),
   lengthUnit,
   ...POTENTIAL_TABLE_OPTIONS,

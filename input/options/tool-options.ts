@@ -36,4 +36,9 @@ export const DOCTOR_OPTIONS = {
 
 export const REPORT_OPTIONS = {
   out: option(takes.path, "dir", "the folder for the report and its plots", "the run's own"),
+  compare: option(
+    takes.knownPotentials,
+    "potential",
+    "draw and score a known potential: a table, a run's folder or NAME:k=v,...",
+  ),
 };

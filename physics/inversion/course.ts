@@ -5,7 +5,7 @@ import type { Job } from "../../shared/generated/iozi/v1/job.js";
 import type { Fit } from "../outcome/fit.js";
 import { firstIterate, isOnKnots, revisedIterate } from "./iterate.js";
 import { type Problem, problemOf, withLandmarks } from "./problem.js";
-import { MOST_ITERATIONS, workLeft } from "./schedule.js";
+import { lastIteration, workLeft } from "./schedule.js";
 import type { Assessment } from "../update/assess.js";
 import type { Proposal } from "../update/proposal.js";
 
@@ -26,7 +26,7 @@ const RESTARTED =
 
 /** A revised problem needs some iterations of its own, and as many moves again. */
 function revisionAfter<A extends Proposal>(fit: Fit<A>, reasons: Reason<A>[]): Turn | undefined {
-  const { iterations = MOST_ITERATIONS } = fit.problem.options;
+  const iterations = lastIteration(fit.problem);
   const made = fit.next.summaries.filter(({ remark }) => remark).length;
   const isSpent = workLeft(fit.problem, 2 * fit.next.moves) < 0;
   if (made >= MOST_REVISIONS || isSpent || iterations - fit.iterate.iteration < FEWEST_AFTER)
@@ -47,7 +47,7 @@ export class Course {
 
   at(stored: Iterate): { problem: Problem; iterate: Iterate } {
     const problem = this.problemAt(stored.revision);
-    return isOnKnots(problem, stored)
+    return stored.coefficients.length > 0 && isOnKnots(problem, stored)
       ? { problem: withLandmarks(problem, stored.landmarks), iterate: stored }
       : { problem, iterate: firstIterate(problem, stored) };
   }
@@ -70,7 +70,8 @@ export class Course {
   ): Iterate | undefined {
     const asked = revisionAfter(fit, reasons);
     const change = asked && this.isPossible(asked.revision) ? asked : undefined;
-    fit.next.summaries.at(-1)!.remark = [stored === fit.iterate ? "" : RESTARTED, change?.remark]
+    const isRestarted = stored !== fit.iterate && stored.coefficients.length > 0;
+    fit.next.summaries.at(-1)!.remark = [isRestarted ? RESTARTED : "", change?.remark]
       .filter(Boolean)
       .join(" ");
     return change && revisedIterate(this.problemAt(change.revision), fit.next, change.isFresh);

@@ -55,7 +55,7 @@ function loop<A extends Proposal>(course: Course, estimator: Estimator<A>): Proc
       const fit = { problem, iterate, assessment, updated, next };
       const revised = course.revise(stored, fit, estimator.reasons);
       const outcome = outcomeOf(fit, estimator.findings(fit), revised === undefined);
-      return outcome.finished ? { outcome } : { outcome, next: revised ?? next };
+      return outcome.finished ? { outcome, onward: next } : { outcome, next: revised ?? next };
     },
   };
 }

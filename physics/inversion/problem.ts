@@ -159,7 +159,11 @@ function priorOf(pairs: PairModel[], size: number, frames: number): Rows {
 }
 
 export function problemOf(given: Job, revision = Revision.create()): Problem {
-  const options = withDefaults(given);
+  const { tolerance } = revision.tightenings.at(-1) ?? {};
+  const options = {
+    ...withDefaults(given),
+    ...(tolerance && { tolerance, iterations: undefined }),
+  };
   const method = revision.byNewton ? METHODS.newton : METHODS[methodName(options.method)];
   const prepared = method.prepare(given, options, revision, method);
   const { job, cutoff, isClipped, states } = prepared;

@@ -21,7 +21,7 @@ const FRAMES_FOR_EACH = 12;
 /** The first iteration's work for each coefficient. */
 const FIRST_WORK = 72;
 /** Iterations before a run gives up, unless it was asked for a number. */
-export const MOST_ITERATIONS = 60;
+const MOST_ITERATIONS = 60;
 /** Sweeps of equilibration: from a packing, from the last iteration's fluid, and the most that a drift may ask for. */
 const [FROM_PACKING, FROM_POOL, MOST_EQUILIBRATION] = [60, 20, 20_000];
 /**
@@ -47,6 +47,10 @@ const MARGIN = 1.05;
 const USUAL_RUN = 30;
 /** Without a tolerance: the moves that a run may make for each square root of its fitted pairs, and its coarsest aim in kT. */
 export const [BUDGET, COARSEST] = [3e8, 0.02];
+
+/** Each new tolerance allows as many again. */
+export const lastIteration = ({ options, revision }: Problem): number =>
+  options.iterations ?? MOST_ITERATIONS + (revision.tightenings.at(-1)?.after ?? 0);
 
 export const workOf = ({ systems, sweeps }: Effort): number => systems * sweeps;
 

@@ -3,6 +3,7 @@ import { addScaled, tabulate } from "../numerics/arrays.js";
 import { times } from "../numerics/linear-algebra.js";
 import { countingCovariance, sumsOf } from "../observables/bin-sums.js";
 import { joinedInverse } from "../update/solve.js";
+import { withGivenStarts } from "./given-start.js";
 import type { Problem } from "./problem.js";
 import { basisOf } from "./trial.js";
 
@@ -66,6 +67,10 @@ const seeds = new WeakMap<Problem, number[]>();
 
 /** With the run's own closure. Checking a job should cost little, so this waits until it is needed. */
 export function seedOf(problem: Problem): number[] {
-  if (!seeds.has(problem)) seeds.set(problem, seedCoefficients(problem, problem.options.closure));
+  if (!seeds.has(problem))
+    seeds.set(
+      problem,
+      withGivenStarts(problem, seedCoefficients(problem, problem.options.closure)),
+    );
   return seeds.get(problem)!;
 }

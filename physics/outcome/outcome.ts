@@ -31,6 +31,7 @@ export function outcomeOf(fit: Fit<Proposal>, findings: Findings, mayEnd: boolea
     states,
     iterations: next.summaries,
     moves: next.moves,
+    tightenings: problem.revision.tightenings,
     targetNoiseIncluded,
     goodnessOfFit,
     parameterCovariance,

@@ -6,7 +6,7 @@ import { Effort, type Iterate } from "../../shared/generated/iozi/v1/iteration.j
 import type { IterationSummary, Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { counted, rounded } from "../../shared/message-text.js";
 import type { Problem } from "../inversion/problem.js";
-import { COARSEST, MOST_ITERATIONS, toleranceOf, workLeft, workOf } from "../inversion/schedule.js";
+import { COARSEST, lastIteration, toleranceOf, workLeft, workOf } from "../inversion/schedule.js";
 import { isWithinNoise, LARGE_MISFIT, type Proposal } from "../update/proposal.js";
 import type { Fit } from "./fit.js";
 
@@ -81,7 +81,7 @@ function whyNot(fit: Fit<Proposal>, amount: string): [cause: string, remedy: str
     ? ["The steps are noise, but the targets are not reproduced.", ""]
     : [
         `The steps are noise, but the simulation's error of ${amount} is above the tolerance.`,
-        "Allow more --iterations, --systems or --sweeps.",
+        "Go on with: iozi resume DIR --tolerance KT.",
       ];
 }
 
@@ -100,7 +100,10 @@ export function endingOf(
   fit: Fit<Proposal>,
   found: Diagnostic[],
   mayEnd: boolean,
-): Pick<Outcome, "finished" | "converged" | "gaveUp" | "verdict" | "diagnostics"> {
+): Pick<
+  Outcome,
+  "finished" | "converged" | "gaveUp" | "verdict" | "diagnostics" | "simulationError"
+> {
   const { problem, iterate, assessment, updated, next } = fit;
   const { options, rows } = problem;
   const error = rows.errorToLower(updated.average.simulationVariance);
@@ -116,7 +119,7 @@ export function endingOf(
     stalledFor(problem, next) > 0 ||
     budget < -GRACE ||
     (hasArrived(fit) && (!isReproduced || budget < WORTHWHILE));
-  const isLast = next.summaries.length >= (options.iterations ?? MOST_ITERATIONS);
+  const isLast = next.summaries.length >= lastIteration(problem);
   const stopsEarly = isCounted
     ? options.tolerance !== undefined && converged
     : converged || isHopeless;
@@ -142,5 +145,6 @@ export function endingOf(
     gaveUp: finished && !converged && !isCounted,
     verdict: standing + (finished ? caveatOf(found) : ""),
     diagnostics: warningsFirst([...failure, ...found]),
+    simulationError: error,
   };
 }

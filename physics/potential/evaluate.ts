@@ -99,3 +99,9 @@ export function naturalRange({ form }: Potential): number {
       return form?.value.knots.at(-1) ?? 0;
   }
 }
+
+/** A potential from elsewhere, as a run of this cutoff would have it. A table that ends sooner is zero from there on. */
+export function cutAt(potential: Potential, cutoff: number): RadialFunction {
+  const end = potential.form?.$case === "table" ? naturalRange(potential) : Infinity;
+  return potentialFunction(potential, Math.min(cutoff, end));
+}
