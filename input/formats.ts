@@ -2,7 +2,12 @@
 import { alternatives } from "../shared/message-text.js";
 import type { Format, TableFormat, TableText, TrajectoryFormat } from "./format.js";
 import { refusal } from "../shared/errors.js";
-import { gromacsPotential, lammpsPotential, ownPotential } from "./tables/engine-potentials.js";
+import {
+  gromacsPotential,
+  hoomdPotential,
+  lammpsPotential,
+  ownPotential,
+} from "./tables/engine-potentials.js";
 import { gmxRdf } from "./tables/gmx-rdf.js";
 import { gudrun } from "./tables/gudrun.js";
 import { lammpsRdf } from "./tables/lammps-rdf.js";
@@ -27,7 +32,7 @@ function foreign(name: string, start: RegExp, remedy = SAVE_AS_TEXT): Format {
 }
 
 const FORMATS: readonly Format[] = [
-  ...[ownPotential, lammpsPotential, gromacsPotential],
+  ...[ownPotential, lammpsPotential, gromacsPotential, hoomdPotential],
   ...[lammpsRdf, gudrun, nistSans, plain.votca, gmxRdf, plain.xvgWithErrors, plain.xvg],
   ...[plain.lammps, plain.travis, plain.ovito],
   ...[dcd, gsd, xtc, lammpsDump, gro, pdb, psf, xyz, csv],

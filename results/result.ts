@@ -5,6 +5,12 @@ import { sum } from "../physics/numerics/arrays.js";
 import { type MethodName, methodName } from "../shared/method-names.js";
 import { fileStem, pairNames, stateNames } from "../shared/files/file-names.js";
 import type { EnergyUnit } from "../shared/energy-units.js";
+import {
+  type BondedResult,
+  bondedResults,
+  type DistributionResult,
+  distributionResults,
+} from "./bonded-result.js";
 import { type Comparison, comparisonOf } from "./comparison.js";
 import { measuredCurves } from "./measured-curves.js";
 import { physicalEnergy, scaled } from "./units.js";
@@ -49,6 +55,9 @@ export interface StateResult {
   curves?: CurveResult[];
   /** With a pressure constraint: the rms change of g that it cost. */
   pressureCost?: number;
+  /** Only with molecules: how many of each kind are in the box, and a distribution for each bonded type. */
+  molecules?: Record<string, number>;
+  distributions?: DistributionResult[];
 }
 
 /** The potential of one pair of species. */
@@ -82,6 +91,9 @@ interface RunResult extends StateResult {
   /** The unit that was asked for, and kT of the first state in it. */
   energyUnit?: EnergyUnit;
   kT?: number;
+  /** Only with molecules. Beads within `excludedBonds` bonds of each other feel no pair potential. */
+  bonded?: BondedResult[];
+  excludedBonds?: number;
   /** Warnings first. */
   diagnostics: ResultDiagnostic[];
 }
@@ -150,6 +162,12 @@ export function stateResult(job: Job, outcome: Outcome, state: number): StateRes
     ...(misfit !== undefined && { misfit }),
     ...(curves.length > 0 && { curves }),
     ...(simulated.pressureCost !== undefined && { pressureCost: simulated.pressureCost }),
+    ...(job.topology && {
+      molecules: Object.fromEntries(
+        job.topology.kinds.map(({ name }, kind) => [name, simulated.molecules[kind]]),
+      ),
+      distributions: distributionResults(job, outcome, state),
+    }),
   };
 }
 
@@ -200,6 +218,10 @@ export function resultOf(job: Job, outcome: Outcome): Result {
     moves: outcome.moves,
     ...(job.lengthUnit && { lengthUnit: job.lengthUnit }),
     ...(energy && { energyUnit: energy.unit, kT: energy.kT }),
+    ...(job.topology && {
+      bonded: bondedResults(job, outcome),
+      excludedBonds: job.topology.excludedBonds,
+    }),
     diagnostics: outcome.diagnostics.map(({ code, warning, message }) => ({
       code,
       warning,

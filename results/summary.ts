@@ -6,7 +6,9 @@ import type {
   Outcome,
 } from "../shared/generated/iozi/v1/outcome.js";
 import { pairNames } from "../shared/files/file-names.js";
-import { rounded, withError } from "../shared/message-text.js";
+import { printable, rounded, withError } from "../shared/message-text.js";
+import { bondedResults, distributionResults } from "./bonded-result.js";
+import { bondedTypes } from "./bonded-types.js";
 import { comparisonOf } from "./comparison.js";
 import { physicalEnergy, scaled, withLengthUnit } from "./units.js";
 import { wellOf } from "./well.js";
@@ -52,6 +54,23 @@ export function comparisonLines(job: Job, outcome: Outcome): string[] {
   });
 }
 
+/** Rounded down, so that only equal distributions overlap by 100%. */
+export function overlapText(overlap: number): string {
+  return `${(Math.floor(1000 * overlap + 1e-6) / 10).toFixed(1)}%`;
+}
+
+function bondedLines(job: Job, outcome: Outcome): string[] {
+  const results = bondedResults(job, outcome);
+  const distributions = outcome.states.map((_, state) => distributionResults(job, outcome, state));
+  return bondedTypes(job).flatMap(({ index, name, symbol, unit }) => {
+    const { held, minimum, largestError } = results[index];
+    if (held) return [];
+    const overlap = Math.min(...distributions.map((state) => state[index].overlap ?? 1));
+    const place = `${symbol} = ${rounded(minimum)} ${unit}`.trimEnd();
+    return `${printable(name)}: lowest at ${place}, error up to ${rounded(largestError, 2)} kT, ${overlapText(overlap)} overlap with its target`;
+  });
+}
+
 function simulationLine(job: Job, { states: [state] }: Outcome): string {
   const unknown = { value: NaN, error: NaN };
   const { betaEnergyPerParticle = unknown, betaPressureOverDensity = unknown } = state;
@@ -71,6 +90,7 @@ export function summaryLines(job: Job, outcome: Outcome): string[] {
   return [
     ...outcome.pairs.flatMap((_, pair) => pairLines(job, outcome, pair)),
     ...comparisonLines(job, outcome),
+    ...bondedLines(job, outcome),
     ...(outcome.goodnessOfFit ? [`χ² = ${goodnessText(outcome.goodnessOfFit)}`] : []),
   ];
 }

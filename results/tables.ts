@@ -4,6 +4,7 @@ import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
 import { pairFacts, tableText } from "../shared/table-text.js";
 import { fileStem, pairNames, stateNames } from "../shared/files/file-names.js";
 import { rounded, withError } from "../shared/message-text.js";
+import { bondedTypes, distributionStem, type NamedType } from "./bonded-types.js";
 import { errorScope, priorRanges, rangesText } from "./error-scope.js";
 import { measuredCurves } from "./measured-curves.js";
 import { formName, goodnessText, parametersText } from "./summary.js";
@@ -12,6 +13,20 @@ import { columnName, physicalEnergy } from "./units.js";
 export interface TextFile {
   name: string;
   text: string;
+}
+
+type Facts = Record<string, string | number>;
+
+const HELD = { held: "this potential was given, not fitted" };
+
+const errorsOf = ({ x, error }: Curve): number[] => x.map((_, row) => error[row] ?? 0);
+
+function exclusionFacts({ topology }: Job): Facts {
+  return topology ? { excluded_bonds: topology.excludedBonds } : {};
+}
+
+function termFacts({ name, word }: NamedType): Facts {
+  return { term: name, ...(word === "dihedral" && { trans: "180, with the sign of IUPAC" }) };
 }
 
 /** What the head of a fitted potential's table says of the fit. */
@@ -39,26 +54,73 @@ function fitFacts(job: Job, outcome: Outcome, pair: number): Record<string, stri
   };
 }
 
-function potentialTable(job: Job, outcome: Outcome, pair: number): TextFile[] {
-  const { table, held } = outcome.pairs[pair];
-  if (!table) return [];
+/** Rows of a position, u and its error in kT, and both again in the user's unit of energy. */
+function energyTable(
+  job: Job,
+  column: string,
+  table: Curve,
+  facts: { of?: Facts; rest: Facts },
+): string {
   const energy = physicalEnergy(job);
-  const facts = {
-    ...(job.pairs.length > 1 && { pair: pairNames(job)[pair] }),
+  const all = {
+    ...facts.of,
     energy_unit: job.states.length > 1 ? `kT of state ${stateNames(job)[0]}` : "kT",
     ...(energy && { kT: `${rounded(energy.kT, 7)} ${energy.unit} at ${energy.temperature} K` }),
-    cutoff: outcome.cutoff,
-    verdict: outcome.verdict,
-    ...(held ? { held: "this potential was given, not fitted" } : fitFacts(job, outcome, pair)),
+    ...facts.rest,
   };
-  const error = table.x.map((_, i) => table.error[i] ?? 0);
+  const error = errorsOf(table);
   const physical = energy && {
     [`u(${energy.unit})`]: table.y.map((u) => u * energy.kT),
     [`error(${energy.unit})`]: error.map((size) => size * energy.kT),
   };
-  const columns = [columnName(job, "r"), "u", "error"];
-  const text = tableText(columns, { ...table, error, blocks: [] }, facts, physical);
+  return tableText([column, "u", "error"], { ...table, error, blocks: [] }, all, physical);
+}
+
+function potentialTable(job: Job, outcome: Outcome, pair: number): TextFile[] {
+  const { table, held } = outcome.pairs[pair];
+  if (!table) return [];
+  const text = energyTable(job, columnName(job, "r"), table, {
+    of: job.pairs.length > 1 ? { pair: pairNames(job)[pair] } : {},
+    rest: {
+      cutoff: outcome.cutoff,
+      ...exclusionFacts(job),
+      verdict: outcome.verdict,
+      ...(held ? HELD : fitFacts(job, outcome, pair)),
+    },
+  });
   return [{ name: `${fileStem(job, "potential", { pair })}.dat`, text }];
+}
+
+function bondedTable(job: Job, outcome: Outcome, type: NamedType): TextFile[] {
+  const { table, held, extrapolatedBelow, extrapolatedAbove } = outcome.bonded[type.index];
+  if (!table) return [];
+  const { holds, omits } = errorScope(outcome, []);
+  const fit = {
+    fitted: `from ${rounded(extrapolatedBelow, 6)} to ${rounded(extrapolatedAbove, 6)}; further out the data do not fix u`,
+    error_holds: `one standard error of u less its mean, from ${holds}`,
+    error_leaves_out: omits,
+  };
+  const text = energyTable(job, type.column, table, {
+    of: termFacts(type),
+    rest: { verdict: outcome.verdict, ...(held ? HELD : fit) },
+  });
+  return [{ name: `${type.stem}.dat`, text }];
+}
+
+function distributionTables(job: Job, outcome: Outcome, state: number): TextFile[] {
+  return bondedTypes(job).flatMap((type) => {
+    const { simulated, target } = outcome.states[state].distributions[type.index];
+    if (!simulated) return [];
+    const facts = {
+      ...(job.states.length > 1 && { state: stateNames(job)[state] }),
+      ...termFacts(type),
+      p: "the probability density of the simulation, not divided by r^2 or by the sine",
+    };
+    const rows = { ...simulated, error: errorsOf(simulated) };
+    const further = target && { target: target.y, target_error: errorsOf(target) };
+    const text = tableText([type.column, "p", "error"], rows, facts, further);
+    return { name: `${distributionStem(job, type, state)}.dat`, text };
+  });
 }
 
 function curveTables(job: Job, outcome: Outcome, state: number): TextFile[] {
@@ -72,7 +134,7 @@ function curveTables(job: Job, outcome: Outcome, state: number): TextFile[] {
       ...(background && { background: withError(background) }),
     };
     const columns = [columnName(job, position), "data", "error"];
-    const rows = { ...data, error: data.x.map((_, i) => data.error[i] ?? 0), blocks: [] };
+    const rows = { ...data, error: errorsOf(data), blocks: [] };
     const text = tableText(columns, rows, facts, model && { model: model.y });
     return { name: `${stem}.dat`, text };
   });
@@ -88,6 +150,7 @@ function structureTables(job: Job, outcome: Outcome, state: number): TextFile[] 
       particles: sum(particles),
       dimension: job.dimension,
       normalization: "N^2",
+      ...exclusionFacts(job),
     };
     const file = (quantity: string, position: "r" | "q", curve: Curve): TextFile => ({
       name: `${fileStem(job, quantity, { state, pair })}.dat`,
@@ -97,11 +160,13 @@ function structureTables(job: Job, outcome: Outcome, state: number): TextFile[] 
   });
 }
 
-/** The potential of each pair, the simulated g and S of each state and pair, and each measured curve. */
+/** Each potential, and of each state the simulated g, S and bonded distributions, and the measured curves. */
 export function tableFiles(job: Job, outcome: Outcome): TextFile[] {
   return [
     ...outcome.pairs.flatMap((_, pair) => potentialTable(job, outcome, pair)),
     ...outcome.states.flatMap((_, state) => structureTables(job, outcome, state)),
+    ...bondedTypes(job).flatMap((type) => bondedTable(job, outcome, type)),
+    ...outcome.states.flatMap((_, state) => distributionTables(job, outcome, state)),
     ...outcome.states.flatMap((_, state) => curveTables(job, outcome, state)),
   ];
 }

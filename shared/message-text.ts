@@ -59,6 +59,11 @@ export function quoted(text = ""): string {
   return `"${printable(text)}"`;
 }
 
+/** A word as a POSIX shell must be given it. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
 /** The first `textColumns` are set left, and the rest right. */
 export function aligned(rows: string[][], textColumns = Infinity): string {
   const widths = rows[0].map((_, c) => rows.reduce((w, row) => Math.max(w, row[c].length), 0));

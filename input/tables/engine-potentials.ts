@@ -1,4 +1,4 @@
-// Tables of a potential as iozi writes them: its own, and those for LAMMPS and GROMACS.
+// Tables of a potential as iozi writes them: its own, and those for LAMMPS, GROMACS and HOOMD-blue.
 import { printable } from "../../shared/message-text.js";
 import { once } from "../../shared/once.js";
 import type { TableFormat, TableText } from "../format.js";
@@ -51,6 +51,16 @@ export const gromacsPotential: TableFormat = {
     body().rows.every(({ values }) => values.slice(1, 5).every((value) => value === 0)),
   ownEnergyUnit: true,
   narrow: (text) => withColumns(text, ["1", "6"]),
+};
+
+/** The head of an empty fourth column states kT, where that is not 1. */
+export const hoomdPotential: TableFormat = {
+  kind: "table",
+  name: "HOOMD-blue pair table",
+  recognises: ({ request, body }) =>
+    request.quantity === "u" &&
+    body().above.some(({ text }) => text.startsWith("x,potential,force,written by iozi")),
+  narrow: (text) => withColumns(text, ["1", "2"]),
 };
 
 /** u in kT and its error, and then both again in another unit. */

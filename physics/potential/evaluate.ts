@@ -24,7 +24,7 @@ function splineFunction(spline: SplinePotential): RadialFunction {
  * Cubic Hermite interpolation. Each slope is that of the parabola through three rows, limited as
  * Hyman (1983) does, so that a wall or a step does not ring.
  */
-function tableFunction({ x, y }: Curve): RadialFunction {
+export function tableFunction({ x, y }: Curve): RadialFunction {
   const last = x.length - 1;
   const secant = (i: number): number => (y[i + 1] - y[i]) / (x[i + 1] - x[i]);
   const slopes = x.map((_, i) => {

@@ -6,8 +6,10 @@ import { potentialFunction } from "../../physics/potential/evaluate.js";
 import { fileLabels, pairNames, stateNames } from "../../shared/files/file-names.js";
 import type { TextFile } from "../tables.js";
 import { energyScale } from "./energy-unit.js";
-import { type TableSet, tidy } from "./format.js";
+import { type TableSet, tidy, type Written } from "./format.js";
 import { FORMATS } from "./formats.js";
+import { molecularModel } from "./molecular-model.js";
+import { straightAngleWarnings } from "./molecular-step.js";
 import { type UnitOptions, withRunUnits } from "./run-units.js";
 import { type Integrable, integrable } from "./smooth.js";
 import { intervalsFor, tabulate, withSlopedCore, withTangentWall } from "./tabulate.js";
@@ -53,7 +55,8 @@ function tableSet(job: Job, potentials: Integrable[], options: ExportOptions): T
     label: labels[pair],
     ...tabulate(functions[pair], r, scale.kT),
   }));
-  return { species: job.species, pairs, cutoff, timeStep, scale, out: options.out };
+  const molecular = job.topology !== undefined;
+  return { species: job.species, molecular, pairs, cutoff, timeStep, scale, out: options.out };
 }
 
 function runWarnings(job: Job, outcome: Outcome): string[] {
@@ -92,7 +95,7 @@ function smoothingNotes(job: Job, potentials: Integrable[]): string[] {
   );
 }
 
-function advice(job: Job, { timeStep }: TableSet, options: ExportOptions): string[] {
+function advice(job: Job, { timeStep, molecular }: TableSet, options: ExportOptions): string[] {
   const { units, caveat } = FORMATS[options.format];
   const unscaled = options.kt === undefined && options.temperature === undefined;
   return [
@@ -104,9 +107,29 @@ function advice(job: Job, { timeStep }: TableSet, options: ExportOptions): strin
       options.lengthScale === undefined &&
       `Lengths are taken to be in ${units.length}. If they are not, give --length-scale.`,
     job.states.length > 1 && `kT is that of the first state, ${stateNames(job)[0]}.`,
-    `The wall needs a time step of about ${rounded(timeStep, 1)} sqrt(m/kT) or less, in the table's unit of length.`,
+    !molecular &&
+      `The wall needs a time step of about ${rounded(timeStep, 1)} sqrt(m/kT) or less, in the table's unit of length.`,
     caveat,
   ].filter((note) => typeof note === "string");
+}
+
+/** The tables of the pairs, and with molecules all else that the engine needs. */
+function written(job: Job, outcome: Outcome, tables: TableSet, options: ExportOptions): Written {
+  const format = FORMATS[options.format];
+  const pairs = format.write(tables);
+  const { topology } = job;
+  if (!topology) return pairs;
+  const model = molecularModel({ ...job, topology }, outcome, tables, {
+    lengthScale: options.lengthScale ?? 1,
+    leastBox: (format.leastBox ?? 0) * tables.cutoff,
+  });
+  const { files, input, notes = [], warnings = [] } = format.molecules(tables, model, pairs.input);
+  return {
+    files: [...pairs.files, ...files],
+    input,
+    notes: [...model.notes, `The time step is set by ${model.step.setBy}.`, ...notes],
+    warnings: [...straightAngleWarnings(model.kinds, model.tables), ...warnings],
+  };
 }
 
 /** The files for an engine, each named by its path, and what to tell the user. */
@@ -120,7 +143,7 @@ export function engineTables(
   const options = { ...given, ...units };
   const potentials = potentialsOf(outcome, options);
   const tables = tableSet(job, potentials, options);
-  const { files, input } = format.write(tables);
+  const { files, input, ...told } = written(job, outcome, tables, options);
   return {
     files,
     input: input.join("\n"),
@@ -129,7 +152,13 @@ export function engineTables(
       ...steepWarnings(job, potentials),
       ...coarseWarnings(job, potentials, tables),
       ...warnings,
+      ...(told.warnings ?? []),
     ],
-    notes: [...smoothingNotes(job, potentials), ...notes, ...advice(job, tables, options)],
+    notes: [
+      ...smoothingNotes(job, potentials),
+      ...notes,
+      ...advice(job, tables, options),
+      ...(told.notes ?? []),
+    ],
   };
 }

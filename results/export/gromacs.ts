@@ -1,6 +1,7 @@
 import { IoziError } from "../../shared/errors.js";
 import { fileLabels } from "../../shared/files/file-names.js";
 import { type Format, linesOf, type TableSet, tidy, withSuffix } from "./format.js";
+import { gromacsMolecules } from "./gromacs-molecules.js";
 import { evenGrid, type Rows } from "./tabulate.js";
 
 /** mdrun reads a table to rlist + table-extension, which is 1 nm by default. The rest is spare. */
@@ -38,6 +39,8 @@ export const gromacs: Format = {
   grid: evenGrid,
   units: { energy: "kJ/mol", length: "nm" },
   caveat: "Only GROMACS 2019 and older run tabulated non-bonded potentials.",
+  leastBox: 2 * (1 + BUFFER),
+  molecules: gromacsMolecules,
   write(tables) {
     const { pairs, cutoff, scale, out } = tables;
     if (cutoff < SHORTEST_CUTOFF) {

@@ -1,22 +1,20 @@
 import { rounded } from "../../shared/message-text.js";
-import { type Format, linesOf, pairPath, tidy } from "./format.js";
+import { type Format, pairPath } from "./format.js";
+import { hoomdMolecules } from "./hoomd-molecules.js";
+import { csvText, literal, loadLine } from "./hoomd-table.js";
 import { evenGrid } from "./tabulate.js";
-
-/** A JSON string is a Python string too. */
-const literal = (text: string): string => JSON.stringify(text);
 
 /** HOOMD-blue has no force below r_min, so rows start at 0. It wants no row at the cutoff. */
 export const hoomd: Format = {
   grid: evenGrid,
+  leastBox: 2.3,
+  molecules: hoomdMolecules,
   write(tables) {
     const { species, pairs, cutoff, scale } = tables;
     return {
       files: pairs.map((pair) => ({
         name: pairPath(tables, pair),
-        text: linesOf([
-          "x,potential,force",
-          ...pair.r.slice(0, -1).map((r, i) => [r, pair.energy[i], pair.force[i]].map(tidy).join()),
-        ]),
+        text: csvText({ ...pair, r: pair.r.slice(0, -1) }, scale),
       })),
       input: [
         `# ${scale.statement}`,
@@ -24,7 +22,7 @@ export const hoomd: Format = {
         `nlist = hoomd.md.nlist.Cell(buffer=${rounded(cutoff / 8, 2)})`,
         `table = hoomd.md.pair.Table(nlist=nlist, default_r_cut=${cutoff})`,
         ...pairs.flatMap((pair) => [
-          `r, U, F = numpy.loadtxt(${literal(pairPath(tables, pair))}, delimiter=",", skiprows=1, unpack=True)`,
+          loadLine(pairPath(tables, pair)),
           `table.params[(${literal(species[pair.a])}, ${literal(species[pair.b])})] = dict(r_min=0, U=U, F=F)`,
         ]),
       ],

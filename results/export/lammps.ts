@@ -1,5 +1,6 @@
 import { fileLabels } from "../../shared/files/file-names.js";
-import { type Format, linesOf, type PairTable, tidy } from "./format.js";
+import { asOneWord, type Format, linesOf, type PairTable, tidy, typeNumbers } from "./format.js";
+import { lammpsMolecules } from "./lammps-molecules.js";
 
 /** LAMMPS stops at a pair closer than the first row, and in a soft core pairs come very close. */
 const innermost = (cutoff: number): number => tidy(cutoff * 1e-8);
@@ -36,18 +37,13 @@ function atomTypes(species: readonly string[]): number[] {
   return species.map((name, i) => (numbered ? Number(name) : i + 1));
 }
 
-function asOneWord(path: string): string {
-  if (/^[\w./+-]+$/.test(path)) return path;
-  const quote = ['"', "'"].find((mark) => !path.includes(mark)) ?? '"""';
-  return quote + path + quote;
-}
-
 /** With `linear`, the table's own N and spacing in r², LAMMPS takes the rows as they are. */
 export const lammps: Format = {
   grid: squareGrid,
   lengthFor: { "kcal/mol": "Å", eV: "Å", J: "m" },
-  write({ species, pairs, cutoff, scale, out }) {
-    const types = atomTypes(species);
+  molecules: lammpsMolecules,
+  write({ species, molecular, pairs, cutoff, scale, out }) {
+    const types = molecular ? typeNumbers(species) : atomTypes(species);
     const style = UNIT_STYLES[scale.unit ?? ""];
     const legend = fileLabels(species).map((name, i) => `${types[i]} is ${name}`);
     const pairStyle = `pair_style table linear ${pairs[0].r.length}`;

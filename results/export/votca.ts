@@ -1,6 +1,7 @@
 import { markup } from "../markup.js";
 import { type Format, linesOf, pairPath, tidy } from "./format.js";
 import { evenGrid } from "./tabulate.js";
+import { votcaMolecules } from "./votca-molecules.js";
 
 /** LAMMPS refuses a table from r = 0. This share of the cutoff is a row, and fits VOTCA's six decimals. */
 const INNERMOST = 1e-3;
@@ -12,6 +13,7 @@ const INNERMOST = 1e-3;
 export const votca: Format = {
   grid: evenGrid,
   units: { energy: "kJ/mol", length: "nm" },
+  molecules: votcaMolecules,
   write(tables) {
     const { species, pairs, cutoff, scale } = tables;
     return {

@@ -1,6 +1,7 @@
 import { type Diagnostic, type Job, JobKind } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { stateNames } from "../../shared/files/file-names.js";
+import { shellWord } from "../../shared/message-text.js";
 import { type Content, type Markup, markup } from "../markup.js";
 import type { TextFile } from "../tables.js";
 import { curveFigures } from "./curve-figure.js";
@@ -77,11 +78,6 @@ function historySection(job: Job, outcome: Outcome, show: Show): Content {
     columns(show(historyFigures(job, outcome))),
     markup`<details><summary>Each iteration in numbers</summary>${iterationTable(outcome)}</details>`,
   );
-}
-
-/** A word as a POSIX shell must be given it. */
-function shellWord(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 function inputSection(job: Job, outcome?: Outcome): Markup {

@@ -1,4 +1,6 @@
 import type { Job } from "../generated/iozi/v1/job.js";
+import type { BondedType } from "../generated/iozi/v1/topology.js";
+import { kindOf } from "../molecules.js";
 import { pairName } from "../pairs.js";
 
 /** Two labels of this many 4-byte characters still fit the 255 bytes of a file name. */
@@ -19,6 +21,12 @@ export function fileLabels(names: readonly string[]): string[] {
 
 export function pairNames(job: Job): string[] {
   return job.pairs.map((pair) => pairName(job.species, pair));
+}
+
+/** Such as `bond.1`. The name has no dot, so that `bond.1.dist` is the distribution of that type alone. */
+export function bondedStems(types: readonly BondedType[]): string[] {
+  const names = types.map((type) => `${kindOf(type).word}.${type.name.replaceAll(".", "_")}`);
+  return fileLabels(names);
 }
 
 /** A state without a name goes by its number. */

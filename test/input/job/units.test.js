@@ -119,6 +119,7 @@ test("ions pass through simulate, export and invert, and each export reads back 
     "lammps --temperature 300 --energy-unit kcal/mol": () => "u.tab",
     "lammps --kt 3": () => "u.tab",
     "votca --temperature 85": (pair) => `u.${pair}.tab`,
+    "hoomd --kt 3": (pair) => `u.${pair}.tab`,
     "gromacs --temperature 85": (pair) => `u_${pair.replace(/-(?=\w)/, "_")}.tab`,
   };
   for (const [format, fileOf] of Object.entries(files)) {
