@@ -1,7 +1,10 @@
 // The integer units that the coordinator and both engines agree on.
 
-/** Raised whenever an engine would draw other bits from the same ensemble. */
-export const ENGINE_VERSION = 1;
+/**
+ * Raised whenever an engine would draw other bits from the same ensemble, as an older one does that
+ * ignores a new field. A coordinator refuses the workers of any other version.
+ */
+export const ENGINE_VERSION = 2;
 
 /** Coordinates count in this fraction of the box. */
 export const BOX_UNITS = 65_536;
@@ -23,8 +26,17 @@ export const FORCE_SHIFT = 11;
 /** A sum of forces times sines loses this many bits before it is multiplied by an amplitude. */
 export const PULL_SHIFT = 16;
 
+/** One in a tangent or a sine of a turn. */
+export const TANGENT_UNITS = 16_384;
+/** atan 2⁻ⁱ in 2⁻³⁰ of a turn. With fewer, bins of one degree would differ in width by over 0.1%. */
+export const ARCTANGENTS: readonly number[] = Array.from({ length: 18 }, (_, i) =>
+  Math.round((Math.atan(1 / (1 << i)) / Math.PI) * (1 << 29)),
+);
+/** What a move does to beads. A swing turns them about a random axis, and a twist about a given one. */
+export const ACTION = { displace: 0, translate: 1, swing: 2, twist: 3 } as const;
+
 /** Every random stream. A Threefry key is (seed, purpose + 256 × state, iteration, system). */
-export const PURPOSE = { packing: 1, move: 2, swap: 3 } as const;
+export const PURPOSE = { packing: 1, move: 2, swap: 3, molecule: 8 } as const;
 
 /** The little-endian bytes of an array, for a message. */
 export function bytesOf(array: ArrayBufferView): Uint8Array {

@@ -9,7 +9,18 @@ function demand(holds: boolean, what: string): void {
   if (!holds) throw new IoziError("tally", `a tally fails its own check: ${what}`);
 }
 
-/** Every pair of particles lies in exactly one bin in every frame. */
+/** For each row of the counts, how many pairs or terms a system has. */
+function countedIn({ particles, molecules }: Ensemble): number[] {
+  const pairs = pairsOf(particles.length).map((pair) => particlePairs(particles, pair));
+  if (!molecules) return pairs;
+  const terms = molecules.tables.map(() => 0);
+  molecules.topology!.kinds.forEach((kind, k) => {
+    for (const { type } of kind.terms) terms[type] += molecules.counts[k];
+  });
+  return [...pairs, ...terms];
+}
+
+/** Every pair of particles, and every bonded term, lies in exactly one bin in every frame. */
 function checkRow(
   ensemble: Ensemble,
   sums: Uint8Array,
@@ -26,8 +37,8 @@ function checkRow(
     row[SUM.structureFrames] === systems * (withStructure(end) - withStructure(first)),
     "the count of frames with S is wrong",
   );
-  pairsOf(ensemble.particles.length).forEach(({ a, b }, pair) => {
-    const expected = BigInt(frames) * BigInt(particlePairs(ensemble.particles, { a, b }));
+  countedIn(ensemble).forEach((counted, pair) => {
+    const expected = BigInt(frames) * BigInt(counted);
     let found = 0n;
     let small = 0;
     for (let at = countsAt + pair * bins; at < countsAt + (pair + 1) * bins; at++) {

@@ -22,15 +22,25 @@ export const SUM = {
 
 const SCALARS = 9;
 
-/** Where each sum lies in a row: the scalars, counts [pair][bin], shells [shell][pair], drives [shell]. */
+/**
+ * Where each sum lies in a row: the scalars, counts [pair, then bonded type][bin], shells
+ * [shell][pair], drives [shell], spans [kind of molecule][2].
+ */
 export interface TallyLayout {
   particles: number;
   pairs: number;
+  bondedTypes: number;
   /** With the overflow bin. */
   bins: number;
   countsAt: number;
   shellsAt: number;
   drivesAt: number;
+  /**
+   * Over the molecules of a kind, |R − R₀|² and then |R|² + |R₀|². R runs along the bonds between the
+   * two beads that are most bonds apart, when production ends, and R₀ when it begins. Like the
+   * displacement, they are added at the end of a system.
+   */
+  spansAt: number;
   rowLength: number;
   /** The length of z: the features, then the covariant shells as [shell][pair]. */
   covariates: number;
@@ -40,17 +50,21 @@ export interface TallyLayout {
 export function tallyLayout(ensemble: Ensemble): TallyLayout {
   const pairs = pairCount(ensemble.particles.length);
   const bins = ensemble.binEdges.length + 1;
-  const shellsAt = SCALARS + pairs * bins;
+  const bondedTypes = ensemble.molecules?.tables.length ?? 0;
+  const shellsAt = SCALARS + (pairs + bondedTypes) * bins;
   const drivesAt = shellsAt + pairs * ensemble.shells.length;
+  const spansAt = drivesAt + ensemble.forceShells;
   const covariates = ensemble.features.length + pairs * ensemble.covariantShells;
   return {
     particles: ensemble.particles.reduce((sum, count) => sum + count, 0),
     pairs,
+    bondedTypes,
     bins,
     countsAt: SCALARS,
     shellsAt,
     drivesAt,
-    rowLength: drivesAt + ensemble.forceShells,
+    spansAt,
+    rowLength: spansAt + 2 * (ensemble.molecules?.counts.length ?? 0),
     covariates,
     momentsLength: (covariates * (covariates + 3)) / 2,
   };

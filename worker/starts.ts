@@ -1,6 +1,7 @@
 import { alignedCopy, bytesOf } from "../shared/fixed-point.js";
 import type { Ensemble } from "../shared/generated/iozi/v1/sampling.js";
 import { cached } from "../shared/once.js";
+import { growMolecules } from "./molecules/growth.js";
 import { packSpheres } from "./packing/lubachevsky-stillinger.js";
 
 const known = new WeakMap<Ensemble, Uint16Array[]>();
@@ -12,7 +13,7 @@ export function startOf(ensemble: Ensemble, system: number): Uint16Array {
   starts[index] ??=
     ensemble.starts.length > 0
       ? new Uint16Array(alignedCopy(ensemble.starts[index]))
-      : packSpheres(ensemble, index);
+      : (ensemble.molecules ? growMolecules : packSpheres)(ensemble, index);
   return starts[index];
 }
 

@@ -15,6 +15,10 @@ import { emptyTally, mergeTally } from "../../dist/shared/tally.js";
 import { threefry } from "../../dist/shared/threefry.js";
 import { wideFrom } from "../../dist/shared/wide-sums.js";
 import { startOf } from "../../dist/worker/starts.js";
+import { displacement } from "./reference-lattice.js";
+import { Molecules } from "./reference-molecules.js";
+
+export { displacement };
 
 /** Wrapping subtraction is the minimum image. */
 function separation(a, b) {
@@ -44,12 +48,6 @@ export function threshold(logarithm, word) {
   );
 }
 
-/** Magnitude and sign come from different bits, so d and −d are exactly as likely. */
-export function displacement(word, step) {
-  const magnitude = ((word & 0xffff) * (step + 1)) >>> 16;
-  return word >>> 31 ? -magnitude : magnitude;
-}
-
 class System {
   constructor(ensemble, index) {
     this.ensemble = ensemble;
@@ -65,12 +63,17 @@ class System {
     this.row = Array(this.layout.rowLength).fill(0n);
     this.moments = Array(this.layout.momentsLength).fill(0n);
     this.step = ensemble.step;
+    this.molecules = ensemble.molecules && new Molecules(this);
   }
 
   /** Sweeps count from 0 at the start of equilibration, and on through production. */
   random(purpose, sweep, attempt) {
     const { seed, state, iteration } = this.ensemble;
     return threefry([seed, purpose + 256 * state, iteration, this.index], [attempt, sweep, 0, 0]);
+  }
+
+  threshold(word) {
+    return threshold(this.logarithm, word);
   }
 
   pairOf(i, j) {
@@ -86,7 +89,7 @@ class System {
   particleEnergy(i) {
     let sum = 0;
     for (let j = 0; j < this.layout.particles; j++) {
-      if (j === i) continue;
+      if (j === i || this.molecules?.excludes(i, j)) continue;
       const squared = squaredDistance(this.positions, i, this.positions, j);
       sum = (sum + this.energy[this.tableIndex(this.pairOf(i, j), squared)]) | 0;
     }
@@ -99,12 +102,14 @@ class System {
     const kept = moved.map((i) => this.positions.slice(3 * i, 3 * i + 3));
     const before = energyOf();
     change();
-    if (((energyOf() - before) | 0) <= threshold(this.logarithm, word)) return 1;
+    if (((energyOf() - before) | 0) <= this.threshold(word)) return 1;
     moved.forEach((i, k) => this.positions.set(kept[k], 3 * i));
     return 0;
   }
 
   moveParticles(sweep) {
+    this.row[SUM.moves] += BigInt(this.layout.particles);
+    if (this.molecules) return this.molecules.sweep(sweep);
     let accepted = 0;
     for (let i = 0; i < this.layout.particles; i++) {
       const words = this.random(PURPOSE.move, sweep, i);
@@ -114,7 +119,6 @@ class System {
         }
       });
     }
-    this.row[SUM.moves] += BigInt(this.layout.particles);
     return accepted;
   }
 
@@ -141,13 +145,15 @@ class System {
       : Math.max(this.step - change, 1);
   }
 
-  /** This frame's counts, as [pair][bin]. */
+  /** This frame's counts, as [pair, then bonded type][bin]. An excluded pair is as if far apart. */
   countPairs() {
-    const { particles, pairs, bins, countsAt } = this.layout;
-    const counts = Array(pairs * bins).fill(0);
+    const { particles, pairs, bondedTypes, bins, countsAt } = this.layout;
+    const counts = Array((pairs + bondedTypes) * bins).fill(0);
     for (let i = 0; i < particles; i++) {
       for (let j = 0; j < i; j++) {
-        const squared = squaredDistance(this.positions, i, this.positions, j);
+        const squared = this.molecules?.excludes(i, j)
+          ? 2 ** 32 - 1
+          : squaredDistance(this.positions, i, this.positions, j);
         const pair = this.pairOf(i, j);
         const bin = this.ensemble.binEdges.findIndex((edge) => squared < edge);
         counts[pair * bins + (bin < 0 ? bins - 1 : bin)]++;
@@ -155,6 +161,7 @@ class System {
         this.row[SUM.virial] += BigInt(this.virial[this.tableIndex(pair, squared)]);
       }
     }
+    this.molecules?.countTerms(counts);
     counts.forEach((count, at) => (this.row[countsAt + at] += BigInt(count)));
     this.row[SUM.frames]++;
     return counts;
@@ -281,6 +288,7 @@ class System {
     for (let i = 0; i < this.layout.particles; i++) {
       this.row[SUM.displacement] += BigInt(squaredDistance(this.positions, i, origin, i));
     }
+    this.molecules?.sumSpans(origin);
     return {
       iteration,
       slices: [{ state, first: this.index, count: 1 }],

@@ -5,9 +5,11 @@ import { forceTable } from "../../shared/force-table.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
 import { pairIndex } from "../../shared/pairs.js";
 import { tallyLayout } from "../../shared/tally-layout.js";
+import { bondedEnergyOf, layOutMolecules, type MoleculeArrays } from "../molecules/arrays.js";
 
 /** Each is the address of an array in the kernel's memory. */
 type ArrayName =
+  | keyof MoleculeArrays
   | "energy"
   | "virial"
   | "force"
@@ -34,6 +36,14 @@ export interface Kernel extends Record<ArrayName, { value: number }> {
     species: number,
     tableShift: number,
     tableCells: number,
+  ): void;
+  allocate(bytes: number): number;
+  openMolecules(
+    molecules: number,
+    terms: number,
+    types: number,
+    passes: number,
+    spansAt: number,
   ): void;
   openPairCounts(bins: number): void;
   openShells(shells: number, vectors: number): void;
@@ -90,6 +100,24 @@ function writeSquare(kernel: Kernel, name: ArrayName, table: Uint8Array, ensembl
   }
 }
 
+/** For an ensemble that differs from the one loaded in its energies alone. */
+export function loadEnergies(kernel: Kernel, ensemble: Ensemble): void {
+  writeSquare(kernel, "energy", ensemble.energy, ensemble);
+  if (ensemble.molecules) write(kernel, "bondedEnergy", bondedEnergyOf(ensemble.molecules.tables));
+}
+
+function loadMolecules(kernel: Kernel, ensemble: Ensemble): void {
+  if (!ensemble.molecules) return kernel.openMolecules(0, 0, 0, 0, 0);
+  const { arrays, passes } = layOutMolecules(ensemble);
+  for (const name of Object.keys(arrays) as (keyof MoleculeArrays)[]) {
+    kernel[name].value = kernel.allocate(4 * arrays[name].length);
+    write(kernel, name, Int32Array.from(arrays[name]));
+  }
+  const { bondedTypes, spansAt } = tallyLayout(ensemble);
+  const [molecules, terms] = [arrays.spans.length / 3, arrays.terms.length / 6];
+  kernel.openMolecules(molecules, terms, bondedTypes, passes.length, spansAt);
+}
+
 function loadTables(kernel: Kernel, ensemble: Ensemble): void {
   writeSquare(kernel, "energy", ensemble.energy, ensemble);
   writeSquare(kernel, "virial", ensemble.virial, ensemble);
@@ -130,6 +158,7 @@ export function loadEnsemble(kernel: Kernel, ensemble: Ensemble): void {
   const { dimension, tableShift, tableCells } = ensemble;
   kernel.openEnsemble(dimension, particles, ensemble.particles.length, tableShift, tableCells);
   loadTables(kernel, ensemble);
+  loadMolecules(kernel, ensemble);
   kernel.openPairCounts(bins);
   write(kernel, "binEdges", Uint32Array.from(ensemble.binEdges));
   loadShells(kernel, ensemble);

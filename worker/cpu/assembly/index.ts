@@ -1,8 +1,12 @@
 // The life of one system, a sweep or a frame to a call. V8 swaps in optimized code only between
 // calls, and the host looks for an abort there. worker/cpu/kernel.ts declares these exports.
 import { allocate } from "./arena";
+import { findTermEnergies } from "./bonded-energy";
 import { particles, placeAt, positions, squaredDistance } from "./ensemble";
 import { sumDrives } from "./forces";
+import { sumSpans } from "./molecule-counts";
+import { moveMolecules, openMoleculeMoves } from "./molecule-moves";
+import { moleculeCount } from "./molecules";
 import { addMoments } from "./moments";
 import { moveParticles, openMoves, swapParticles } from "./moves";
 import { openGrid } from "./grid";
@@ -20,6 +24,22 @@ import {
   SUM_SWAPPED,
 } from "./sums";
 
+export { allocate } from "./arena";
+export {
+  arctangents,
+  attempts,
+  bondedEdges,
+  bondedEnergy,
+  exclusions,
+  joints,
+  lists,
+  moves,
+  openMolecules,
+  passes,
+  spans,
+  terms,
+  types,
+} from "./molecules";
 export { energy, firstOf, logarithm, openEnsemble, positions, virial } from "./ensemble";
 export { force, openForces } from "./forces";
 export { features, moments, openMoments, shellShifts } from "./moments";
@@ -45,6 +65,7 @@ export function prepare(swapAttempts: i32, wantedAcceptance: i32): void {
   openGrid();
   openNeighbours();
   openMoves();
+  if (moleculeCount) openMoleculeMoves();
   preparePairCounts();
   indexPhases();
 }
@@ -61,6 +82,12 @@ export function beginSystem(
   setKey(seed, state, iteration, system);
   step = firstStep;
   sweep = firstSweep;
+  if (moleculeCount) findTermEnergies();
+}
+
+/** Returns the displacements accepted. */
+function moveAll(): i32 {
+  return moleculeCount ? moveMolecules(sweep, step) : moveParticles(sweep, step);
 }
 
 function adaptStep(accepted: i32): void {
@@ -70,7 +97,7 @@ function adaptStep(accepted: i32): void {
 }
 
 export function equilibrationSweep(): void {
-  const accepted = moveParticles(sweep, step);
+  const accepted = moveAll();
   swapParticles(sweep++, swaps);
   adaptStep(accepted);
   addToRow(SUM_MOVES, particles);
@@ -81,7 +108,7 @@ export function beginProduction(): void {
 }
 
 export function productionSweep(): void {
-  addToRow(SUM_ACCEPTED, moveParticles(sweep, step));
+  addToRow(SUM_ACCEPTED, moveAll());
   addToRow(SUM_SWAPPED, swapParticles(sweep++, swaps));
   addToRow(SUM_MOVES, particles);
 }
@@ -97,6 +124,7 @@ export function measureFrame(isEarly: bool, withStructure: bool): void {
 
 export function endSystem(): void {
   addToRow(SUM_STEP, step);
+  sumSpans(origin);
   for (let i = 0; i < particles; i++) {
     addToRow(SUM_DISPLACEMENT, squaredDistance(placeAt(positions, i), placeAt(origin, i)));
   }

@@ -16,6 +16,7 @@ import {
   speciesOf,
   splatXy,
   splatZ,
+  squaredDistance,
   squaredDistances,
   tableCells,
   tableShift,
@@ -23,6 +24,8 @@ import {
 } from "./ensemble";
 import { shapeGrid, sortIntoSlots } from "./grid";
 import { BIN_LOOKUP, PENDING, PLACES } from "./memory-map";
+import { countTerms } from "./molecule-counts";
+import { exclusions, lists, moleculeCount, typeCount } from "./molecules";
 import { BATCH, findNeighbours, LISTS, twoNeighbours } from "./neighbours";
 import { addToFrame, COUNTS_AT, SUM_ENERGY, SUM_FRAMES, SUM_VIRIAL } from "./sums";
 
@@ -34,7 +37,7 @@ const LOOKUP_CELLS: usize = SQUARES + STRIDE;
 const TERM_ADDRESSES: usize = LOOKUP_CELLS + STRIDE;
 const COUNT_ADDRESSES: usize = TERM_ADDRESSES + STRIDE;
 
-/** i32 [pair][bin], of the last frame. */
+/** i32 [pair, then bonded type][bin], of the last frame. */
 export let counts: usize = 0;
 /** The same as [species][species][bin]. */
 let histograms: usize = 0;
@@ -46,7 +49,7 @@ let virialSum: i64 = 0;
 
 export function openPairCounts(binCount: i32): void {
   openBins(binCount);
-  counts = allocate(4 * pairs * bins);
+  counts = allocate(4 * (pairs + typeCount) * bins);
   histograms = allocate(4 * species * species * bins);
   terms = allocate(8 * species * species * tableCells);
 }
@@ -182,6 +185,24 @@ function visitPairs(): void {
   countPending(filled);
 }
 
+/** Takes out again the pairs that molecules exclude. */
+function discountExcluded(): void {
+  for (let i = 0; i < particles; i++) {
+    for (let at = wordAt(exclusions, 2 * i); at < wordAt(exclusions, 2 * i + 1); at++) {
+      if (wordAt(lists, at) > i) continue;
+      const a = placeAt(positions, i);
+      const b = placeAt(positions, wordAt(lists, at));
+      const squared = squaredDistance(a << 16, b << 16);
+      const pair = speciesOf(a) * species + speciesOf(b);
+      const bin = pair * bins + binOf(squared);
+      const cell = pair * tableCells + min<u32>(squared >> tableShift, tableCells - 1);
+      setWord(histograms, bin, wordAt(histograms, bin) - 1);
+      energySum -= wordAt(energy, cell);
+      virialSum -= wordAt(virial, cell);
+    }
+  }
+}
+
 /** Far pairs are never visited, so the overflow bin is what the others leave. */
 function foldHistograms(a: i32, b: i32): void {
   const first = pairOf(a, b) * bins;
@@ -201,8 +222,13 @@ export function countPairs(): void {
   shapeGrid(range, particles / 2);
   sortIntoSlots(positions);
   visitPairs();
+  if (moleculeCount) {
+    discountExcluded();
+    countTerms(counts + 4 * pairs * bins);
+  }
   for (let a = 0; a < species; a++) for (let b = a; b < species; b++) foldHistograms(a, b);
-  for (let at = 0; at < pairs * bins; at++) addToFrame(COUNTS_AT + at, wordAt(counts, at));
+  for (let at = 0; at < (pairs + typeCount) * bins; at++)
+    addToFrame(COUNTS_AT + at, wordAt(counts, at));
   addToFrame(SUM_ENERGY, energySum);
   addToFrame(SUM_VIRIAL, virialSum);
   addToFrame(SUM_FRAMES, 1);

@@ -2,6 +2,7 @@
 import { allocate, wordAt } from "./arena";
 import { firstOf, pairs, placeAt, positions, species } from "./ensemble";
 import { PENDING, PHASES } from "./memory-map";
+import { typeCount } from "./molecules";
 import { bins } from "./bin-lookup";
 import { addToFrame, COUNTS_AT, SUM_STRUCTURE_FRAMES } from "./sums";
 
@@ -115,7 +116,7 @@ export function sumShells(): void {
       for (let b = a; b < species; b++, at++) {
         const sum = sumProducts(a, b, first, end);
         store<i64>(shellSums + 8 * at, sum);
-        addToFrame(COUNTS_AT + pairs * bins + at, sum);
+        addToFrame(COUNTS_AT + (pairs + typeCount) * bins + at, sum);
       }
     }
     first = end;
