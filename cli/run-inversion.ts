@@ -4,7 +4,12 @@ import { mkdtemp, rm, rmdir } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { inversionJob, ownAndCommon } from "../input/job/build-job.js";
-import { type MeasureOptions, TRAJECTORY_OPTIONS } from "../input/options/measure-options.js";
+import { hasMolecules } from "../input/job/read-molecules.js";
+import {
+  type MeasureOptions,
+  MOLECULE_OPTIONS,
+  TRAJECTORY_OPTIONS,
+} from "../input/options/measure-options.js";
 import { keyOf } from "../input/options/option.js";
 import type { InvertSettings, StateSettings } from "../input/options/options.js";
 import { jobPath } from "../coordinator/store/layout.js";
@@ -35,9 +40,20 @@ async function measureInto(
 function nameWithin(job: Job, parent: string): void {
   const within = (text: string): string => text.replaceAll(join(parent, "measured"), "measured");
   job.readings = job.readings.map(within);
-  for (const { g, s } of job.states.flatMap(({ targets }) => targets)) {
-    for (const curve of [g, s]) if (curve) curve.source = within(curve.source);
+  for (const { targets, distributions } of job.states) {
+    for (const curve of [...targets.flatMap(({ g, s }) => [g, s]), ...distributions])
+      if (curve) curve.source = within(curve.source);
   }
+}
+
+/** Those that describe molecules serve their tables too. */
+function refuseTrajectoryOptions(state: StateSettings): void {
+  const serves = (name: string): boolean =>
+    name === "bonded" || (name in MOLECULE_OPTIONS && hasMolecules(state));
+  const unused = Object.keys(TRAJECTORY_OPTIONS).find((name) => name in state && !serves(name));
+  if (unused === undefined) return;
+  const remedy = `Leave it out${unused in MOLECULE_OPTIONS ? ", or add --bonded for molecules" : ""}.`;
+  throw refusal(`--${keyOf(unused)} is for a trajectory, and none is given`, remedy);
 }
 
 /** Each trajectory is measured into the run's folder, and stays there unless no run comes of it. */
@@ -54,11 +70,7 @@ export async function runInversion(
     from === undefined || isFolder(from) ? undefined : from,
   );
   if (trajectories.every((file) => file === undefined)) {
-    const unused = Object.keys(TRAJECTORY_OPTIONS).find((name) =>
-      states.some((state) => name in state),
-    );
-    if (unused)
-      throw refusal(`--${keyOf(unused)} is for a trajectory, and none is given`, "Leave it out.");
+    states.forEach(refuseTrajectoryOptions);
     const job = { ...(await inversionJob(settings)), command };
     return { job, outcome: await runJob(job, settings, watch) };
   }

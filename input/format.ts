@@ -39,6 +39,8 @@ export interface TrajectoryFormat {
   read: FrameReader;
   /** It names types or molecules, so it can serve as a `--topology`; "only" if it has no positions. */
   topology?: true | "only";
+  /** It lists bonds, angles and dihedrals. */
+  bonds?: true;
   /** A table of g may begin in the same way. */
   ambiguous?: true;
 }

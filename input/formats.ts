@@ -16,7 +16,9 @@ import * as plain from "./tables/plain-formats.js";
 import { csv } from "./trajectories/formats/csv.js";
 import { dcd } from "./trajectories/formats/dcd.js";
 import { gro } from "./trajectories/formats/gro.js";
+import { gromacsTop } from "./trajectories/formats/gromacs-top.js";
 import { gsd } from "./trajectories/formats/gsd.js";
+import { lammpsData } from "./trajectories/formats/lammps-data.js";
 import { lammpsDump } from "./trajectories/formats/lammps-dump.js";
 import { pdb } from "./trajectories/formats/pdb.js";
 import { psf } from "./trajectories/formats/psf.js";
@@ -35,7 +37,7 @@ const FORMATS: readonly Format[] = [
   ...[ownPotential, lammpsPotential, gromacsPotential, hoomdPotential],
   ...[lammpsRdf, gudrun, nistSans, plain.votca, gmxRdf, plain.xvgWithErrors, plain.xvg],
   ...[plain.lammps, plain.travis, plain.ovito],
-  ...[dcd, gsd, xtc, lammpsDump, gro, pdb, psf, xyz, csv],
+  ...[dcd, gsd, xtc, lammpsDump, lammpsData, gromacsTop, gro, pdb, psf, xyz, csv],
   foreign("a NumPy file", /^\x93NUMPY|^PK[^ -~]{2}[^]*\.npy/, SAVE_FROM_NUMPY),
   foreign("a workbook or a zip archive", /^PK[^ -~]{2}|^\xd0\xcf.\xe0/),
   foreign("rich text or a PDF", /^\{\\rtf|^%PDF/),

@@ -4,6 +4,7 @@ import type { Outcome, PairOutcome } from "../shared/generated/iozi/v1/outcome.j
 import { sum } from "../physics/numerics/arrays.js";
 import { type MethodName, methodName } from "../shared/method-names.js";
 import { fileStem, pairNames, stateNames } from "../shared/files/file-names.js";
+import { type SpelledMolecule, spelledMolecules } from "../shared/spelled-molecules.js";
 import type { EnergyUnit } from "../shared/energy-units.js";
 import {
   type BondedResult,
@@ -100,6 +101,8 @@ interface RunResult extends StateResult {
 
 export interface SimulationResult extends RunResult {
   kind: "simulate";
+  /** The molecules as a job file takes them, so that the folder can be inverted. */
+  topology?: SpelledMolecule[];
 }
 
 export interface InversionResult extends RunResult {
@@ -228,7 +231,11 @@ export function resultOf(job: Job, outcome: Outcome): Result {
       message,
     })),
   };
-  if (job.kind === JobKind.SIMULATE) return { kind: "simulate", ...run };
+  if (job.kind === JobKind.SIMULATE) {
+    const topology =
+      job.topology && spelledMolecules(job.species, job.topology, outcome.states[0].molecules);
+    return { kind: "simulate", ...run, ...(topology && { topology }) };
+  }
   return {
     kind: "invert",
     converged: outcome.converged,

@@ -32,8 +32,13 @@ export function placeOf({ curve, lines }: Located, index?: number): Place {
   };
 }
 
-/** What holds for every sampled function: shapes, finite values, rising positions. */
-export function checkCurve(located: Located, name: string, fewest: number): void {
+/** What holds for every sampled function: shapes, finite values, rising positions, below 0 only if `signed`. */
+export function checkCurve(
+  located: Located,
+  name: string,
+  fewest: number,
+  { signed = false } = {},
+): void {
   const { x, y, error, resolution, blocks } = located.curve;
   if (x.length < fewest || x.length > INPUT_LIMITS.rows) {
     throw refusal(
@@ -64,7 +69,7 @@ export function checkCurve(located: Located, name: string, fewest: number): void
       "a value that is not a finite number",
       (i) => !Number.isFinite(x[i]) || series.some((values) => !Number.isFinite(values[i])),
     ],
-    ["a negative position", (i) => x[i] < 0],
+    ["a negative position", (i) => !signed && x[i] < 0],
     ["a position that does not rise", (i) => i > 0 && x[i] <= x[i - 1]],
     ["a negative error", (i) => error[i] < 0],
     ["a negative resolution, which marks a slit that iozi cannot model", (i) => resolution[i] < 0],
@@ -133,7 +138,7 @@ function checkSign(located: Located, name: string): void {
   );
 }
 
-export function checkPairCorrelation(located: Located, name: string, allowance: number): void {
+export function checkPairCorrelation(located: Located, name: string, checkTail: () => void): void {
   checkCurve(located, name, FEWEST_POINTS);
   if (located.curve.resolution.length > 0)
     throw refusal(
@@ -141,8 +146,13 @@ export function checkPairCorrelation(located: Located, name: string, allowance: 
       "That is for data over q: give --position-error.",
       placeOf(located),
     );
+  checkTail();
+  checkSign(located, name);
+}
+
+export function checkLevel(located: Located, name: string, allowance: number): void {
   const { level, offset, runsOff } = tailOf(located.curve, 1, Math.min(allowance, 0.3));
-  if (offset <= TAIL_TOLERANCE && runsOff === undefined) return checkSign(located, name);
+  if (offset <= TAIL_TOLERANCE && runsOff === undefined) return;
   const settles = offset > TAIL_TOLERANCE;
   const remedy =
     Math.abs(level) < 0.1

@@ -24,6 +24,8 @@ import {
   placeOf,
 } from "./check-curve.js";
 import { checkExperiment, checkPolydispersity } from "./check-experiment.js";
+import { checkMolecules } from "./check-molecules.js";
+import { checksFor } from "./fluids.js";
 import { checkForm, checkPotential } from "./check-potential.js";
 import { impliedDensity } from "./coordination.js";
 import { INPUT_LIMITS } from "../input-limits.js";
@@ -79,9 +81,12 @@ function checkPairs(job: Job, locate: Locate): void {
       );
     }
   }
-  if (job.kind === JobKind.INVERT && pairs.every(({ potential }) => potential)) {
+  if (
+    job.kind === JobKind.INVERT &&
+    [...pairs, ...job.bonded].every(({ potential }) => potential)
+  ) {
     throw refusal(
-      "every pair is held, so there is nothing to fit",
+      `every ${job.topology ? "term" : "pair"} is held, so there is nothing to fit`,
       "Hold fewer, or use iozi simulate.",
     );
   }
@@ -165,7 +170,12 @@ function checkTargets(job: Job, state: StatePoint, where: string, locate: Locate
       (coordination.length === g?.x.length && coordination.every(Number.isFinite));
     if (!isOneOf(normalization, Normalization) || !counts)
       throw malformed(`the normalisation or coordination of g${of} is invalid`);
-    if (g) checkPairCorrelation(locate(g), `g${of}`, closedBoxOffset(state, pairs[i]));
+    if (g) {
+      const [located, allowance] = [locate(g), closedBoxOffset(state, pairs[i])];
+      checkPairCorrelation(located, `g${of}`, () =>
+        checksFor(job).checkLevel(located, `g${of}`, allowance),
+      );
+    }
     if (s)
       checkStructureFactor(locate(s), `S${of}`, { like: pairs[i].a === pairs[i].b, alone: !g });
     if (g && !impliedDensity(target, dimension) && impliedDensity(target, 5 - dimension)) {
@@ -194,6 +204,7 @@ export function checkJob(job: Job, lines?: ReadonlyMap<Curve, readonly number[]>
   checkOptions(job);
   checkPairs(job, locate);
   checkStates(job);
+  checkMolecules(job, locate);
   checkPolydispersity(job);
   job.states.forEach((state, i) => {
     const { targets, totals, intensity } = state;

@@ -25,6 +25,9 @@ const DENSE_LIQUID = { depletion: 0.95, uncertainty: 0.35 };
 /** Shells of neighbours take more crowding than this: in 1 − S, or in the share of space filled. */
 const UNCROWDED = { depletion: 0.15, filled: 0.01 };
 
+/** A tail of g that lies further from 1 than its box and its swing explain. */
+const FAR_OFF = 0.015;
+
 /** What is amiss, and its likely cause. */
 type Finding = Cause & { problem: string };
 
@@ -100,9 +103,9 @@ function boxTooSmall(fluid: Case): Finding | undefined {
 const TESTS = [miscounted, disagreesWithS, tooDilute, boxTooSmall];
 
 /** Like pairs come first, since each speaks of one density. */
-function bestFinding(cases: readonly Case[]): Finding | undefined {
+function bestFinding(cases: readonly Case[], tests = TESTS): Finding | undefined {
   const ordered = cases.toSorted((a, b) => Number(b.like) - Number(a.like));
-  for (const test of TESTS) {
+  for (const test of tests) {
     for (const fluid of ordered) {
       const finding = test(fluid);
       if (finding) return finding;
@@ -130,11 +133,10 @@ function refuseOvercrowded(cases: readonly Case[], where: string, cause?: Findin
 /** Whether the tail of g lies off 1 beyond its swing, or so low that S would be negative. */
 export function hasOffsetTail(fluid: Case): boolean {
   const { level, offset } = tailOf(fluid.g, 1, fluid.allowance);
-  return offset > 0.015 || (depletion(fluid, 1) >= DEEPEST && depletion(fluid, level) < DEEPEST);
+  return offset > FAR_OFF || (depletion(fluid, 1) >= DEEPEST && depletion(fluid, level) < DEEPEST);
 }
 
-function tailOffset(fluid: Case): Diagnostic | undefined {
-  if (!hasOffsetTail(fluid)) return undefined;
+function offsetTail(fluid: Case): Diagnostic {
   const message = `The tail of g${fluid.of} lies at ${rounded(tailLevel(fluid.g))}, not 1, and a small offset in g makes a large error in u.`;
   return diagnostic("tail-offset", message);
 }
@@ -147,19 +149,35 @@ function coreMissing({ g: { x, y }, of }: Case): Diagnostic | undefined {
   return diagnostic("core-missing", message);
 }
 
+const contradiction = ({ problem, finding, remedy }: Finding): Diagnostic =>
+  diagnostic("inputs-contradict", `${problem}. ${finding}`.trimEnd(), remedy);
+
+/** The few tests that hold for molecules too. One of so many `beads` shifts a tail as so many free ones do. */
+export function findMisfitsOfMolecules(job: Job, beads: number): Diagnostic[] {
+  return job.states.flatMap((_, state) => {
+    const cases = casesOf(job, state);
+    const cause = bestFinding(cases, [miscounted, boxTooSmall]);
+    const astray = cases.filter(
+      ({ g, allowance }) => tailOf(g, 1, beads * allowance).offset > FAR_OFF,
+    );
+    return [
+      ...cases.flatMap((fluid) => coreMissing(fluid) ?? []),
+      ...(cause ? [contradiction(cause)] : []),
+      ...astray.map(offsetTail),
+    ];
+  });
+}
+
 /** At most one contradiction for each state, since one wrong unit shows in every pair. */
 export function findContradictions(job: Job): Diagnostic[] {
   return job.states.flatMap((_, state) => {
     const cases = casesOf(job, state);
     const cause = bestFinding(cases);
     refuseOvercrowded(cases, whereOf(job, state), cause);
-    const found = (test: (fluid: Case) => Diagnostic | undefined): Diagnostic[] =>
-      cases.flatMap((fluid) => test(fluid) ?? []);
-    const message = cause && `${cause.problem}. ${cause.finding}`.trimEnd();
     return [
-      ...found(coreMissing),
-      ...(message ? [diagnostic("inputs-contradict", message, cause.remedy)] : []),
-      ...found(tailOffset),
+      ...cases.flatMap((fluid) => coreMissing(fluid) ?? []),
+      ...(cause ? [contradiction(cause)] : []),
+      ...cases.filter(hasOffsetTail).map(offsetTail),
     ];
   });
 }

@@ -13,12 +13,7 @@ import { quoted } from "../../shared/message-text.js";
 import { methodNamed } from "../../shared/method-names.js";
 import { pairsOf } from "../../shared/pairs.js";
 import { checkJob } from "../checks/check-job.js";
-import { mayBeEdges } from "../../physics/targets/bin-position.js";
-import { showsCentres } from "../checks/compare-with-s.js";
-import { casesOf } from "../checks/pair-cases.js";
-import { findContradictions } from "../checks/contradictions.js";
-import { checkPeaksOfS } from "../checks/peak-of-s.js";
-import { checkForCrystal } from "../checks/crystal.js";
+import { checksFor } from "../checks/fluids.js";
 import { type MeasuredState, readMeasuredFolder } from "./measured-folder.js";
 import {
   INHERITED_OPTIONS,
@@ -31,10 +26,14 @@ import { checkMassDensities, numberDensities } from "./mass-density.js";
 import { positionErrors, sayWhatIsAssumed } from "./microscope.js";
 import { potentialOf, readForms } from "./named-terms.js";
 import { readKnown } from "./read-known.js";
-import { readPotentials } from "./read-potentials.js";
+import {
+  amountsOf,
+  checkSameMolecules,
+  moleculesOfState,
+  readMolecules,
+} from "./read-molecules.js";
+import { readAllPotentials } from "./read-potentials.js";
 import { pairsNamedIn, readState, type StateReading } from "./read-state.js";
-import { levelTails } from "../checks/level-tails.js";
-import { maskTargets } from "../masking/mask-targets.js";
 import { ReadingLog } from "./reading-log.js";
 import { refusal } from "../../shared/errors.js";
 import { speciesOf, splitPairKey } from "./species.js";
@@ -42,9 +41,10 @@ import { speciesOf, splitPairKey } from "./species.js";
 const CLOSURES = { hnc: Closure.HNC, py: Closure.PY, kinoshita: Closure.KINOSHITA };
 const MIXINGS = { ng: Mixing.NG, picard: Mixing.PICARD };
 
-type Fluid = Pick<Job, "kind" | "dimension" | "species" | "states">;
+type Fluid = Pick<Job, "kind" | "dimension" | "species" | "states" | "topology">;
 
-interface OfPairs {
+interface Terms {
+  bonded: (Potential | undefined)[];
   potentials: (Potential | undefined)[];
   forms?: FormTerm[][];
   starts?: (Potential | undefined)[];
@@ -53,7 +53,7 @@ interface OfPairs {
 
 function finished(
   fluid: Fluid,
-  { potentials, forms = [], starts = [], compared = [] }: OfPairs,
+  { potentials, bonded, forms = [], starts = [], compared = [] }: Terms,
   options: Options,
   log: ReadingLog,
 ): Job {
@@ -68,17 +68,13 @@ function finished(
     })),
     options,
     command: [],
-    topology: undefined,
-    bonded: [],
+    bonded: bonded.map((potential) => ({ potential })),
     readings: log.readings,
     diagnostics: log.diagnostics,
     lengthUnit: (log.lengthUnit ?? log.unitOfS)?.name ?? "",
   };
   checkJob(job, log.lines);
-  job.diagnostics.push(...findContradictions(job), ...checkPeaksOfS(job));
-  job.diagnostics.push(...levelTails(job));
-  for (const fluid of job.states.flatMap((_, state) => casesOf(job, state)))
-    if (mayBeEdges(fluid.target) && showsCentres(fluid)) fluid.target.centresKnown = true;
+  job.diagnostics.push(...checksFor(job).diagnose(job));
   return job;
 }
 
@@ -95,6 +91,7 @@ export function ownAndCommon(
 const COMPANIONS: [keyof StateSettings, (keyof StateSettings)[]][] = [
   ["formFactor", ["intensity"]],
   ["intensityColumns", ["intensity"]],
+  ["jacobian", ["distributions"]],
   ["qRange", ["s", "intensity", "totals"]],
 ];
 
@@ -148,11 +145,17 @@ function dimensionOf(
 export async function inversionJob(settings: InvertSettings): Promise<Job> {
   const log = new ReadingLog(settings.lengthUnit);
   const states = await statesOf(settings, log);
-  const species = speciesOf(states[0].density ?? [{ value: NaN }], pairsNamedIn(states[0]));
+  const molecules = [];
+  for (const state of states) molecules.push(await moleculesOfState(state, log));
+  checkSameMolecules(molecules);
+  const topology = molecules[0]?.topology;
+  const species =
+    molecules[0]?.species ??
+    speciesOf(states[0].density ?? [{ value: NaN }], pairsNamedIn(states[0]));
   const readings = [];
   for (const [i, state] of states.entries()) {
     const where = states.length > 1 ? ` in state ${quoted(state.name ?? String(i + 1))}` : "";
-    readings.push(await readState(state, species, log, where));
+    readings.push(await readState(state, { species, molecules: molecules[i] }, log, where));
     if (state.openBox && (state.positionError ?? settings.polydispersity) === undefined)
       sayWhatIsAssumed(where, log);
   }
@@ -165,25 +168,23 @@ export async function inversionJob(settings: InvertSettings): Promise<Job> {
   const { start = [], compare = [] } = settings;
   const starts = await readKnown({ flag: "--start", entries: start, ...known }, species, log);
   const compared = await readKnown({ flag: "--compare", entries: compare, ...known }, species, log);
-  const held = await readPotentials(
+  const { pairs: held, bonded } = await readAllPotentials(
     {
       flag: "--hold",
       entries: settings.hold ?? [],
       columns: settings.potentialColumns,
       energies: settings,
     },
-    species,
+    { species, types: topology?.types },
     log,
   );
   const dimension = dimensionOf(settings.dimension, readings, log);
   checkMassDensities(states, dimension);
   for (const [i, { state }] of readings.entries())
     state.positionError = positionErrors(states[i].positionError, dimension);
-  // Masking comes first: holes and spikes would pass for a lattice, or for a wrong unit of length.
   readings.forEach(({ state }, i) =>
-    maskTargets(state, { dimension, measured: states[i].from !== undefined }, log),
+    checksFor({ topology }).mend(state, { dimension, measured: states[i].from !== undefined }, log),
   );
-  for (const { state } of readings) log.diagnostics.push(...checkForCrystal(state, dimension));
   const { method, closure, mixing } = settings;
   const options = Options.create({
     ...settings,
@@ -195,8 +196,20 @@ export async function inversionJob(settings: InvertSettings): Promise<Job> {
     polydispersity: settings.polydispersity || undefined,
   });
   return finished(
-    { kind: JobKind.INVERT, dimension, species, states: readings.map(({ state }) => state) },
-    { potentials: held, forms: readForms(settings.form ?? [], species, held), starts, compared },
+    {
+      kind: JobKind.INVERT,
+      dimension,
+      species,
+      topology,
+      states: readings.map(({ state }) => state),
+    },
+    {
+      potentials: held,
+      bonded,
+      forms: readForms(settings.form ?? [], species, held),
+      starts,
+      compared,
+    },
     options,
     log,
   );
@@ -216,30 +229,41 @@ export async function simulationJob(settings: SimulateSettings): Promise<Job> {
       "Give --potential FILE, or a name such as --potential lj:epsilon=0.8.",
     );
   }
-  if (density === undefined) {
+  const idle = (["box", "excludedBonds"] as const).find((name) => settings[name] !== undefined);
+  if (idle && !settings.topology)
+    throw refusal(`--${keyOf(idle)} is given without --topology`, "Leave it out.");
+  if (density === undefined && !settings.topology) {
     throw refusal(
       "the density is missing",
       "Give --density, in particles per unit volume in the unit of length of r.",
     );
   }
   const log = new ReadingLog(settings.lengthUnit);
-  const species = speciesOf(
-    density,
-    [...entries, ...form].flatMap((entry) => splitPairKey(entry).key ?? []),
-  );
-  const given = await readPotentials(
+  const molecules =
+    settings.topology === undefined ? undefined : await readMolecules(settings, log);
+  const topology = molecules?.topology;
+  const species =
+    molecules?.species ??
+    speciesOf(
+      density ?? [],
+      [...entries, ...form].flatMap((entry) => splitPairKey(entry).key ?? []),
+    );
+  const { pairs: given, bonded } = await readAllPotentials(
     { flag: "--potential", entries, columns, energies: settings },
-    species,
+    { species, types: topology?.types },
     log,
   );
   const potentials = readForms(form, species, given).map((terms, pair) =>
     terms.length > 0 ? potentialOf(terms) : given[pair],
   );
   checkMassDensities([settings], dimension);
-  const states = [StatePoint.create({ densities: numberDensities(settings, { species }, log) })];
+  const amounts = molecules
+    ? amountsOf(molecules, settings, "", log)
+    : { densities: numberDensities(settings, { species }, log) };
+  const states = [StatePoint.create(amounts)];
   return finished(
-    { kind: JobKind.SIMULATE, dimension, species, states },
-    { potentials },
+    { kind: JobKind.SIMULATE, dimension, species, topology, states },
+    { potentials, bonded },
     Options.create(settings),
     log,
   );

@@ -1,8 +1,11 @@
 // The words NAME:k=v,k==v+NAME:..., for a potential or for a form to fit.
 import { existsSync } from "node:fs";
+import { NAMED_BONDED } from "../../physics/bonded/named.js";
 import { NAMED_POTENTIALS, namedPotential, summed } from "../../physics/potential/named.js";
 import { refusal } from "../../shared/errors.js";
 import type { FormTerm, Potential } from "../../shared/generated/iozi/v1/job.js";
+import type { BondedType } from "../../shared/generated/iozi/v1/topology.js";
+import { namedBonded } from "../checks/check-molecules.js";
 import { printable, quoted } from "../../shared/message-text.js";
 import { folded, type Keyed } from "../options/option-values.js";
 import { suggestion } from "../options/suggest.js";
@@ -58,6 +61,15 @@ export function parseNamed(words: string): Potential | undefined {
   return isPath && !typed.every(nameFor)
     ? undefined
     : potentialOf(termsOf(words, typed.length < 2));
+}
+
+/** The same for a bond, an angle or a dihedral. */
+export function parseNamedBonded(words: string, type: BondedType): Potential | undefined {
+  const [, typed, list = ""] = TERM.exec(words.trim()) ?? [];
+  const name = typed && folded(typed);
+  if (!name || (existsSync(words) && !Object.hasOwn(NAMED_BONDED, name))) return undefined;
+  const { parameters } = parametersOf(list, "harmonic:k=100,at=0.95");
+  return { form: { $case: "named", value: namedBonded({ name, parameters }, type) } };
 }
 
 /** The terms of each pair. A form without a pair is for all that have neither one nor a potential. */

@@ -1,16 +1,19 @@
 import { max } from "d3-array";
 import { ENERGY_UNITS } from "../../shared/energy-units.js";
 import type { Curve, Potential } from "../../shared/generated/iozi/v1/job.js";
+import { BondedKind, type BondedType } from "../../shared/generated/iozi/v1/topology.js";
+import { bondedName } from "../../shared/molecules.js";
 import { rounded } from "../../shared/message-text.js";
-import { fileLabels } from "../../shared/files/file-names.js";
+import { bondedStems, fileLabels } from "../../shared/files/file-names.js";
 import { pairName, pairsOf } from "../../shared/pairs.js";
 import type { Keyed, TableArrays } from "../options/option-values.js";
 import { readTable } from "../tables/read-table.js";
 import { convertEnergies, convertLengths, type EnergySettings } from "./convert-units.js";
 import type { ReadingLog } from "./reading-log.js";
 import { refusal } from "../../shared/errors.js";
-import { byPair, pairNamesOf, splitPairKey } from "./species.js";
-import { parseNamed } from "./named-terms.js";
+import { byType, potentialAroundZero, readBondedTable } from "./bonded-tables.js";
+import { byPair, namesBondedType, pairNamesOf, splitPairKey } from "./species.js";
+import { parseNamed, parseNamedBonded } from "./named-terms.js";
 
 /** In kT: no move is ever accepted against it, and the engine's integers hold it. */
 const HARD_WALL = 1000;
@@ -48,16 +51,58 @@ function checkUnits({ temperature, energyUnit = "kT" }: EnergySettings, converte
   }
 }
 
+interface Given {
+  flag: string;
+  entries: readonly Keyed<string | TableArrays>[];
+  columns?: Keyed<string[]>[];
+  energies: EnergySettings;
+  /** These are never simulated as they are. They are read before those that are. */
+  isAside?: boolean;
+}
+
+async function readBonded(
+  { flag, entries, energies }: Given,
+  types: readonly BondedType[],
+  log: ReadingLog,
+): Promise<(Potential | undefined)[]> {
+  const potentials: (Potential | undefined)[] = [];
+  for (const [i, source] of byType(entries, types, flag).entries()) {
+    const [type, what] = [types[i], `u of ${bondedName(types[i])}`];
+    const named = typeof source === "string" ? parseNamedBonded(source, type) : undefined;
+    if (source === undefined || named) {
+      potentials.push(named);
+      continue;
+    }
+    const request = { quantity: "u", pairNames: [bondedStems(types)[i], type.name] } as const;
+    const table = await readBondedTable(source, { type, what, request }, log);
+    if (convertEnergies(table, energies)) log.usedTemperature = true;
+    table.curves[0].curve = withFiniteWall(table.curves[0].curve);
+    if (type.kind === BondedKind.DIHEDRAL) potentialAroundZero(table);
+    log.add(what, table);
+    potentials.push({ form: { $case: "table", value: table.curves[0].curve } });
+  }
+  return potentials;
+}
+
+/** The potential of each pair and of each bonded type that has one. */
+export async function readAllPotentials(
+  given: Given,
+  { species, types = [] }: { species: readonly string[]; types?: readonly BondedType[] },
+  log: ReadingLog,
+): Promise<Record<"pairs" | "bonded", (Potential | undefined)[]>> {
+  const entries = given.entries.map((entry) => splitPairKey(entry));
+  const bonded = await readBonded(
+    { ...given, entries: entries.filter(namesBondedType) },
+    types,
+    log,
+  );
+  const ofPairs = entries.filter((entry) => !namesBondedType(entry));
+  return { bonded, pairs: await readPotentials({ ...given, entries: ofPairs }, species, log) };
+}
+
 /** The potential of each pair that has one. */
 export async function readPotentials(
-  given: {
-    flag: string;
-    entries: readonly Keyed<string | TableArrays>[];
-    columns?: Keyed<string[]>[];
-    energies: EnergySettings;
-    /** These are never simulated as they are. They are read before those that are. */
-    isAside?: boolean;
-  },
+  given: Given,
   species: readonly string[],
   log: ReadingLog,
 ): Promise<(Potential | undefined)[]> {

@@ -14,7 +14,10 @@ import { readTable } from "../tables/read-table.js";
 import { convertLengths } from "./convert-units.js";
 import { toAshcroftLangreth } from "./level-of-s.js";
 import { numberDensities } from "./mass-density.js";
+import type { MeasuredState } from "./measured-folder.js";
+import { readDistributions } from "./read-distributions.js";
 import { readIntensity } from "./read-intensity.js";
+import { amountsOf, type Molecules } from "./read-molecules.js";
 import { readTotals, weighTotals } from "./read-totals.js";
 import { checkAxis, cutToRange, dropPadding } from "./scattering-rows.js";
 import type { ReadingLog } from "./reading-log.js";
@@ -155,8 +158,8 @@ function orientCoordination(target: Target, centres: number, neighbours: number)
 
 /** Reads the targets of one state point. `where` names it in messages, if there are several. */
 export async function readState(
-  settings: StateSettings,
-  species: readonly string[],
+  settings: MeasuredState,
+  { species, molecules }: { species: readonly string[]; molecules?: Molecules },
   log: ReadingLog,
   where: string,
 ): Promise<StateReading> {
@@ -164,7 +167,13 @@ export async function readState(
   const ss = await readCurves("S", settings, species, log, where, gs);
   const intensity = await readIntensity(settings, log, where);
   const totals = await readTotals(settings, species, log, where);
-  const given = settings.density && numberDensities(settings, { species, where }, log);
+  const types = molecules?.topology.types ?? [];
+  const distributions = await readDistributions(settings, types, log, where);
+  // The box of a trajectory has gone into its measurement.
+  const box = settings.from === undefined ? settings.box : undefined;
+  const amounts = molecules && amountsOf(molecules, { ...settings, box }, where, log);
+  const given =
+    amounts?.densities ?? (settings.density && numberDensities(settings, { species, where }, log));
   const { densities, particles } = censusOf(
     (settings.g ? gs : ss).map((found) => found?.table),
     { given, species, where },
@@ -189,7 +198,8 @@ export async function readState(
     if (a !== b) orientCoordination(target, densities[a], densities[b]);
     return target;
   });
-  const { name = "", temperature, weight, pressure, targetParticles = particles } = settings;
+  const { name = "", temperature, weight, pressure, starts = [] } = settings;
+  const { targetParticles = amounts?.particles ?? particles } = settings;
   return {
     state: {
       name,
@@ -202,9 +212,10 @@ export async function readState(
       totals: weighTotals(totals, { densities, alone, where }, log),
       intensity,
       positionError: [],
-    moleculeDensities: [],
-    distributions: [],
-    starts: [],
+      moleculeDensities: amounts?.moleculeDensities ?? [],
+      distributions,
+      // They are frames of one box, which another density or size would not be.
+      starts: targetParticles === amounts?.particles ? starts : [],
     },
     dimensions: [...gs, ...ss].flatMap((found) => {
       if (found === undefined) return [];

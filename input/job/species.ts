@@ -4,16 +4,24 @@ import { quoted } from "../../shared/message-text.js";
 import { pairIndex, pairName, pairsOf } from "../../shared/pairs.js";
 import { INPUT_LIMITS } from "../input-limits.js";
 import type { Keyed } from "../options/option-values.js";
+import type { Findings } from "../trajectories/findings.js";
 import { refusal } from "../../shared/errors.js";
 
-const LONE_SPECIES = "A";
+export const LONE_SPECIES = "A";
+/** Two names of this length and a stem make a short file name. */
+const LONGEST_NAME = 24;
 /** A name may end in its charge, as Na+ and Cl- do. */
 const STEM = String.raw`[\p{L}\p{N}_+]{1,64}`;
 const NAME = new RegExp(`^${STEM}-*$`, "u");
 /** No name begins with a dash, so the last of the first dashes parts the two: Cl--Na+. */
 const PAIR = String.raw`(${STEM}\p{Pd}{0,8}) ?\p{Pd} ?(${STEM}\p{Pd}{0,8})`;
 const PAIR_NAME = new RegExp(`^${PAIR}$`, "u");
-const PAIR_KEY = new RegExp(`^(?<key>${PAIR}) ?= ?(?<value>.+)$`, "su");
+const BONDED = String.raw`(?:bond|angle|dihedral)(?:\.[^=]+?)?`;
+const BONDED_NAME = new RegExp(`^${BONDED}$`, "u");
+const PAIR_KEY = new RegExp(`^(?<key>${PAIR}|${BONDED}) ?= ?(?<value>.+)$`, "su");
+
+/** Whether a key is such as `bond.1`, and so no pair. */
+export const namesBondedType = ({ key = "" }: Keyed<unknown>): boolean => BONDED_NAME.test(key);
 
 /** The two species in the name of a pair, if it is one. */
 export function speciesInPair(pair: string): string[] | undefined {
@@ -41,6 +49,30 @@ export function checkSpecies(species: readonly string[]): void {
   });
 }
 
+/** A name is part of a file name, and of a pair's name, so it has a sign only at its end, as Cl- has. */
+export function speciesNames(labels: string[], findings: Findings): string[] {
+  const taken = new Set<string>();
+  const charges = new Map<string, string>();
+  return labels.map((label) => {
+    const words = label.normalize("NFKC").match(/[\p{L}\p{N}_]+/gu) ?? ["X"];
+    const charge = /[+-]{1,3}$/.exec(label.normalize("NFKC").replaceAll("−", "-"))?.[0] ?? "";
+    const stem = [...words.join("_")].slice(0, LONGEST_NAME - charge.length).join("");
+    let name = stem + charge;
+    for (let copy = 2; taken.has(name.toLowerCase()); copy++) name = `${stem}_${copy}${charge}`;
+    // NA and Na+ may be one species, and Fe+ and Fe++ are two.
+    const earlier = charges.get(stem.toLowerCase());
+    charges.set(stem.toLowerCase(), charge);
+    if (name !== stem + charge || (earlier !== undefined && !(earlier && charge))) {
+      findings.add(
+        "similar-types",
+        `Type ${JSON.stringify(label)} is spelt much like another, and is measured apart as ${name}.`,
+      );
+    }
+    taken.add(name.toLowerCase());
+    return name;
+  });
+}
+
 /** A charge may be left off where no other species has that stem, as release 0.1.0 measured them. */
 function indexOfSpecies(species: readonly string[], name: string): number {
   const [known, wanted] = [species.map((one) => one.toLowerCase()), name.trim().toLowerCase()];
@@ -49,7 +81,7 @@ function indexOfSpecies(species: readonly string[], name: string): number {
   return stems.indexOf(wanted) === stems.lastIndexOf(wanted) ? stems.indexOf(wanted) : -1;
 }
 
-/** Takes `PAIR=` off a path, unless the whole is the name of a file, as rdf-T=1.dat may be. */
+/** Takes `PAIR=` or `bond.TYPE=` off a path, unless the whole is the name of a file, as rdf-T=1.dat may be. */
 export function splitPairKey<T>(
   entry: Keyed<T | string>,
   exists: (path: string) => boolean = existsSync,

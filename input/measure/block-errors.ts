@@ -2,7 +2,7 @@
 import { mean, sum } from "d3-array";
 import type { Curve } from "../../shared/generated/iozi/v1/job.js";
 import { pairIndex, pairsOf } from "../../shared/pairs.js";
-import type { Axes, Correlations } from "./correlations.js";
+import { type Axes, type Correlations, unitCounts } from "./correlations.js";
 import type { Plan } from "./plan.js";
 import { addTo, type Sums, sumsOf } from "./sums.js";
 
@@ -19,6 +19,8 @@ const SLOWEST_ROWS = 8;
 export interface Curves {
   g: Curve[];
   s: Curve[];
+  /** By bonded type. */
+  distributions: Curve[];
 }
 
 type Estimate = (sums: Sums) => Correlations;
@@ -52,20 +54,24 @@ function jackknife(x: number[], y: number[], without: number[][]): Curve {
 function fromBlocks(plan: Plan, axes: Axes, blocks: Sums[], estimate: Estimate): Curves {
   const whole = estimate(totalOf(plan, blocks));
   const without = blocks.map((_, left) => estimate(totalOf(plan, blocks.toSpliced(left, 1))));
-  const curves = (kind: "g" | "s", x: number[]): Curve[] =>
+  const curves = (kind: keyof Curves, x: (index: number) => number[]): Curve[] =>
     whole[kind].map((y, pair) =>
       jackknife(
-        x,
+        x(pair),
         y,
         without.map((each) => each[kind][pair]),
       ),
     );
-  return { g: curves("g", axes.r), s: curves("s", axes.q) };
+  return {
+    g: curves("g", () => axes.r),
+    s: curves("s", () => axes.q),
+    distributions: curves("distributions", (type) => axes.bonded[type]),
+  };
 }
 
 /** Pairs in a bin as Poisson counts, and modes as independent Gaussian variables. */
 function fromCounts(plan: Plan, axes: Axes, total: Sums, estimate: Estimate): Curves {
-  const { g, s, ideal } = estimate(total);
+  const { g, s, ideal, distributions } = estimate(total);
   const curve = (x: number[], y: number[], error: number[]): Curve => ({
     x,
     y,
@@ -92,6 +98,10 @@ function fromCounts(plan: Plan, axes: Axes, total: Sums, estimate: Estimate): Cu
       });
       return curve(axes.q, s[pair], error);
     }),
+    distributions: unitCounts(plan, total).map((unit, type) => {
+      const error = distributions[type].map((value) => Math.sqrt(value / unit));
+      return curve(axes.bonded[type], distributions[type], error);
+    }),
   };
 }
 
@@ -110,9 +120,10 @@ function neighbourCorrelation(curves: Curve[], rows = Infinity): number {
   return mean(each) ?? 0;
 }
 
-/** How strongly neighbouring blocks are correlated, in g or in the longest waves of S. */
-export function blockCorrelation({ g, s }: Curves): number {
-  return Math.max(neighbourCorrelation(g), neighbourCorrelation(s, SLOWEST_ROWS));
+/** How strongly neighbouring blocks are correlated, in g, a distribution or the longest waves of S. */
+export function blockCorrelation({ g, s, distributions }: Curves): number {
+  const bonded = distributions.map((curve) => neighbourCorrelation([curve]));
+  return Math.max(neighbourCorrelation(g), neighbourCorrelation(s, SLOWEST_ROWS), ...bonded);
 }
 
 export function curvesOf(plan: Plan, axes: Axes, blocks: Sums[], estimate: Estimate): Curves {

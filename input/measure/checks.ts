@@ -12,12 +12,17 @@ import { SLABS, type Sums } from "./sums.js";
 /** Short of this many mean spacings, the g of a dense liquid still swings widely. */
 const TAIL_FROM = 3;
 
+/** So many particles may move as one. */
+const mostBeads = ({ molecules }: Sample): number =>
+  Math.max(1, ...(molecules?.topology.kinds ?? []).map(({ species }) => species.length));
+
 function checkTail({ g }: Curves, total: Sums, sample: Sample, findings: Findings): void {
   if (g[0].x.at(-1)! < TAIL_FROM * sample.spacing) return;
   pairsOf(sample.names.length).forEach(({ a, b }, pair) => {
     const tail = tailLevel(g[pair]);
     const error = tailLevel({ ...g[pair], y: g[pair].error });
-    const closed = total.frames[0] / Math.sqrt(total.particles[a] * total.particles[b]);
+    const closed =
+      (mostBeads(sample) * total.frames[0]) / Math.sqrt(total.particles[a] * total.particles[b]);
     if (Math.abs(tail - 1) < 0.05 + closed + error) return;
     const which = g.length > 1 ? ` of ${sample.names[a]}-${sample.names[b]}` : "";
     findings.add(
@@ -31,7 +36,8 @@ function checkProfile(total: Sums, sample: Sample, findings: Findings): void {
   const even = sum(total.particles) / SLABS;
   // Frames may be copies of each other, so few of them are trusted to average the noise out.
   const frames = total.frames[0];
-  const allowed = 0.05 + 4 / Math.sqrt((even / frames) * Math.min(frames, 16) ** 0.5);
+  const allowed =
+    0.05 + 4 / Math.sqrt((even / frames / mostBeads(sample)) * Math.min(frames, 16) ** 0.5);
   for (let axis = 0; axis < sample.dimension; axis++) {
     const slabs = total.profile.slice(axis * SLABS, (axis + 1) * SLABS).map((n) => n / even);
     const [least, most] = [Math.min(...slabs), Math.max(...slabs)];

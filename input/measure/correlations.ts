@@ -18,6 +18,8 @@ export interface Axes {
   q: number[];
   /** The row of the sums behind each q. */
   rows: number[];
+  /** The centres of the bins of each bonded type. */
+  bonded: number[][];
 }
 
 /** By pair, then by position. */
@@ -26,6 +28,8 @@ export interface Correlations {
   s: number[][];
   /** The pairs that make g = 1 in each bin. */
   ideal: number[][];
+  /** By bonded type, each with an area of 1. */
+  distributions: number[][];
 }
 
 /** A row that a changing box fills only now and then would stand for those frames alone. */
@@ -37,6 +41,9 @@ export function axesOf(plan: Plan, blocks: Sums[], total: Sums): Axes {
     r: Array.from({ length: plan.shownBins }, (_, i) => (i + 0.5) * plan.binWidth),
     q: rows.map((row) => total.waveNumbers[row] / total.vectors[row]),
     rows,
+    bonded: plan.histograms.map(({ from, width, bins }) =>
+      Array.from({ length: bins }, (_, i) => from + (i + 0.5) * width),
+    ),
   };
 }
 
@@ -54,6 +61,17 @@ function restoringWeights(r: number[], q: number[], shells: number[], sides: num
 }
 
 const ratio = (above: number, below: number): number => (below > 0 ? above / below : 0);
+
+/** The count that gives a bin of each type a density of 1. */
+export const unitCounts = ({ histograms }: Plan, { frames }: Sums): number[] =>
+  histograms.map(({ particles, span, width }) => (frames[0] * width * particles.length) / span);
+
+function distributionsOf(plan: Plan, sums: Sums): number[][] {
+  let end = 0;
+  return unitCounts(plan, sums).map((unit, type) =>
+    Array.from(sums.bonded.subarray(end, (end += plan.histograms[type].bins)), (n) => n / unit),
+  );
+}
 
 /** `sides` are those of an open box. */
 export function estimator(
@@ -90,6 +108,11 @@ export function estimator(
       });
       return { g: g.slice(0, plan.shownBins), s, ideal };
     });
-    return { g: each.map((p) => p.g), s: each.map((p) => p.s), ideal: each.map((p) => p.ideal) };
+    return {
+      g: each.map((p) => p.g),
+      s: each.map((p) => p.s),
+      ideal: each.map((p) => p.ideal),
+      distributions: distributionsOf(plan, sums),
+    };
   };
 }

@@ -5,6 +5,7 @@ import { repeatWatch } from "../trajectories/repeats.js";
 import { type Particles, Selection } from "../trajectories/selection.js";
 import { type Survey, surveyOf } from "../trajectories/survey.js";
 import type { Trajectory } from "../trajectories/trajectory.js";
+import { BondRanges, type Histogram } from "./bonded-counts.js";
 import { duplicatesIn, merged, SAME_PLACE } from "./duplicates.js";
 import { lastingShare } from "./lasting-pairs.js";
 import { type Sample, sampleOf } from "./sample.js";
@@ -12,6 +13,8 @@ import { type Sample, sampleOf } from "./sample.js";
 export interface Inspection {
   survey: Survey;
   sample: Sample;
+  /** One for each bonded type that is measured. */
+  histograms: Histogram[];
   /** The frames to measure, from the start. */
   frames(): AsyncGenerator<Particles>;
 }
@@ -82,15 +85,21 @@ export async function inspect(
     }
   }
   const inspected = async (frames: Inspection["frames"]): Promise<Inspection> => {
-    const survey = await surveyOf(frames(), trajectory, selection, onFrames);
-    return { survey, sample: sampleOf(survey, options, files[0], findings), frames };
+    let ranges: BondRanges | undefined;
+    const survey = await surveyOf(frames(), trajectory, selection, (count, frame) => {
+      if (selection.beads) (ranges ??= new BondRanges(selection.beads.census)).add(frame);
+      onFrames(count);
+    });
+    const sample = sampleOf(survey, options, files[0], findings, selection.beads?.census);
+    const histograms = ranges?.histograms(sample, files[0], findings) ?? [];
+    return { survey, sample, histograms, frames };
   };
 
   const whole = await inspected(distinct);
   const { survey, sample } = whole;
   tellRepeats(repeats, survey, findings);
   // A file that names its molecules has explained its close pairs.
-  if (selection.holdsBonds) return whole;
+  if (selection.holdsBonds || selection.beads) return whole;
   const radii = mergeRadii(survey, sample, findings);
   if (radii.size === 0) {
     tellBonds(survey, sample, findings);

@@ -3,6 +3,7 @@ import { IoziError } from "../../shared/errors.js";
 import { LIMITS } from "../../shared/limits.js";
 import { counted, rounded } from "../../shared/message-text.js";
 import type { Progress } from "../../shared/progress.js";
+import { spelledMolecules } from "../../shared/spelled-molecules.js";
 import { usableCores } from "../../shared/usable-cores.js";
 import { warningsFirst } from "../../shared/diagnostics/diagnostic.js";
 import { checkConflicts, type MeasureOptions } from "../options/measure-options.js";
@@ -15,6 +16,7 @@ import { type Configuration, configurationOf, type Plan, planOf } from "./plan.j
 import { referenceOf } from "./reference.js";
 import type { Sample } from "./sample.js";
 import { inspect, type Inspection } from "./inspect.js";
+import { startingFrames, startOf } from "./starts.js";
 import { sumFrames } from "./sum-frames.js";
 import { type Sums, sumsOf } from "./sums.js";
 import type { Survey } from "../trajectories/survey.js";
@@ -35,12 +37,19 @@ export interface MeasureRequest extends MeasureOptions {
   onProgress?(progress: MeasureProgress): void;
 }
 
-/** The frames of the survey again: a running simulation may have added more since. */
-async function* configurations(inspection: Inspection): AsyncGenerator<Configuration> {
-  let left = inspection.survey.frames;
+/** The frames of the survey again: a running simulation may have added more since. Some go to `starts`. */
+async function* configurations(
+  inspection: Inspection,
+  starts: Buffer[],
+): AsyncGenerator<Configuration> {
+  const { survey, sample } = inspection;
+  const kept = sample.molecules && startingFrames(survey);
+  let done = 0;
   for await (const frame of inspection.frames()) {
-    yield configurationOf(frame, inspection.sample);
-    if (--left === 0) return;
+    const configuration = configurationOf(frame, sample);
+    if (kept?.has(done)) starts.push(startOf(configuration));
+    yield configuration;
+    if (++done === survey.frames) return;
   }
   throw new IoziError("input", "the trajectory became shorter while it was measured");
 }
@@ -62,7 +71,7 @@ function describe(sample: Sample, survey: Survey): string {
 type Census = Omit<MeasureResult, "kind" | "readings" | "diagnostics">;
 
 function census(sample: Sample, total: Sums, closed: boolean): Census {
-  const { names, dimension, cell, corner } = sample;
+  const { names, dimension, cell, corner, molecules } = sample;
   const [frames] = total.frames;
   const per = (whole: number): MeasureResult["density"] =>
     names.length === 1
@@ -78,6 +87,10 @@ function census(sample: Sample, total: Sums, closed: boolean): Census {
     ...(corner
       ? { region: sidesOf(sample).map((side, k) => [corner[k], corner[k] + side]) }
       : { boxVectors: cell.slice(0, dimension).map((edge) => edge.slice(0, dimension)) }),
+    ...(molecules && {
+      topology: spelledMolecules(names, molecules.topology, molecules.counts),
+      excludedBonds: molecules.topology.excludedBonds,
+    }),
   };
 }
 
@@ -105,6 +118,11 @@ export async function measure(
   if (files.length === 0) throw new IoziError("input", "no trajectory is given");
   await claimFolder(out, { create: false });
 
+  if (typeof options.mapping === "string") {
+    const { readMapping } = await import("../options/job-file.js");
+    options.mapping = await readMapping(options.mapping);
+  }
+
   const findings = new Findings((diagnostic) => tell({ kind: "diagnostic", diagnostic }));
   const trajectory = new Trajectory(files, options, findings, signal);
   const inspection = await inspect(trajectory, findings, (done) => tell({ kind: "frames", done }));
@@ -112,11 +130,12 @@ export async function measure(
   const readings = [...trajectory.readings.values()];
   for (const message of readings) tell({ kind: "note", message });
   tell({ kind: "note", message: describe(sample, survey) });
-  const plan = planOf(sample, survey, options, findings);
+  const plan = planOf(inspection, options, findings);
   await claimFolder(out, { create: true });
 
   const { frames } = survey;
-  const totals = await sumFrames(configurations(inspection), plan, {
+  const starts: Buffer[] = [];
+  const totals = await sumFrames(configurations(inspection, starts), plan, {
     frames,
     blocks: Math.min(frames, LIMITS.blocks),
     threads: options.threads ?? usableCores(),
@@ -127,6 +146,9 @@ export async function measure(
   const { curves, facts } = evaluate({ plan, sample, survey, blocks }, findings);
   const diagnostics = warningsFirst(findings.diagnostics);
   const result: MeasureResult = { kind: "measure", ...facts, readings, diagnostics };
-  await writeMeasurement(out, result, curves);
+  await writeMeasurement(out, result, curves, {
+    types: sample.molecules?.topology.types ?? [],
+    starts,
+  });
   return result;
 }

@@ -1,4 +1,4 @@
-// The folder that a measurement leaves: g, S and result.json.
+// The folder that a measurement leaves: g, S, the bonded distributions and result.json.
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { IoziError, messageOf } from "../../shared/errors.js";
@@ -7,6 +7,10 @@ import { pairFacts, tableText } from "../../shared/table-text.js";
 import type { ResultDiagnostic } from "../../shared/diagnostics/result-diagnostic.js";
 import { writeAtomic } from "../../shared/files/atomic-write.js";
 import { makeFolder } from "../../shared/files/make-folder.js";
+import type { BondedType } from "../../shared/generated/iozi/v1/topology.js";
+import { bondedName, kindOf } from "../../shared/molecules.js";
+import type { SpelledMolecule } from "../../shared/spelled-molecules.js";
+import { distributionFiles, STARTS_FILE } from "../job/measured-folder.js";
 import type { Curves } from "./block-errors.js";
 
 /** The content of a measurement's `result.json`. */
@@ -25,6 +29,9 @@ export interface MeasureResult {
   boxVectors?: number[][];
   /** The range of an open box along each axis. */
   region?: number[][];
+  /** Where bonded terms are measured: the molecules as a job file takes them, and their exclusions. */
+  topology?: SpelledMolecule[];
+  excludedBonds?: number;
   /** For each file, a line on how it was read. */
   readings: string[];
   /** Warnings first. */
@@ -50,6 +57,7 @@ export async function writeMeasurement(
   out: string,
   result: MeasureResult,
   curves: Curves,
+  { types, starts }: { types: BondedType[]; starts: Buffer[] },
 ): Promise<void> {
   const { species, dimension, particles, density } = result;
   const densities = typeof density === "number" ? [density] : species.map((name) => density[name]);
@@ -71,5 +79,11 @@ export async function writeMeasurement(
     if (s.x.length > 0)
       await writeAtomic(join(out, `S${suffix}`), tableText(["q", "S", "error"], s, facts));
   }
+  for (const [i, file] of distributionFiles(types).entries()) {
+    const columns = [kindOf(types[i]).beads === 2 ? "r" : "degrees", "p", "error"];
+    const facts = { type: bondedName(types[i]) };
+    await writeAtomic(join(out, file), tableText(columns, curves.distributions[i], facts));
+  }
+  if (starts.length > 0) await writeAtomic(join(out, STARTS_FILE), Buffer.concat(starts));
   await writeAtomic(join(out, "result.json"), `${JSON.stringify(result, undefined, 2)}\n`);
 }

@@ -1,6 +1,7 @@
 // Counts pairs by distance with a cell list, in a box of any shape, periodic or not.
 import { pairIndex } from "../../shared/pairs.js";
 import { combine, toPositions, triple, type Vector, widthsOf } from "../trajectories/cell.js";
+import { isExcluded } from "./bonded-counts.js";
 import type { Configuration, Plan, Share } from "./plan.js";
 
 /** Cells half the range wide leave 27% of the candidates in range; whole ones leave 16%. */
@@ -14,6 +15,8 @@ interface CellList {
   starts: Int32Array;
   positions: Float64Array;
   species: Uint8Array;
+  /** The place of each in the configuration. */
+  origins: Int32Array;
 }
 
 function cellList({ fractions, counts, cell }: Configuration, plan: Plan): CellList {
@@ -40,23 +43,25 @@ function cellList({ fractions, counts, cell }: Configuration, plan: Plan): CellL
   const next = starts.slice();
   const positions = new Float64Array(3 * count);
   const species = new Uint8Array(count);
+  const origins = new Int32Array(count);
   for (let kind = 0, i = 0; kind < counts.length; kind++) {
     for (const end = i + counts[kind]; i < end; i++) {
       const slot = next[home[i]]++;
       for (let k = 0; k < 3; k++) positions[3 * slot + k] = fractions[3 * i + k];
       species[slot] = kind;
+      origins[slot] = i;
     }
   }
   toPositions(positions, cell);
-  return { sides, starts, positions, species };
+  return { sides, starts, positions, species, origins };
 }
 
 /** Adds the pairs between one span of the list and another, moved by `shift`. */
 type SpanCounter = (from: number, to: number, start: number, end: number, shift: Vector) => void;
 
 function spanCounter(list: CellList, plan: Plan, histogram: Float64Array): SpanCounter {
-  const { positions, species } = list;
-  const { bins, species: kinds } = plan;
+  const { positions, species, origins } = list;
+  const { bins, species: kinds, exclusions } = plan;
   const perLength = 1 / plan.binWidth;
   const rangeSquared = (bins * plan.binWidth) ** 2;
   const firstBin = Int32Array.from(
@@ -64,7 +69,7 @@ function spanCounter(list: CellList, plan: Plan, histogram: Float64Array): SpanC
     (_, i) => bins * pairIndex(Math.floor(i / kinds), i % kinds, kinds),
   );
   const squares = new Float64Array(species.length + 1);
-  const partners = new Uint8Array(species.length + 1);
+  const partners = new Int32Array(species.length + 1);
   return (from, to, start, end, shift) => {
     // A span that begins with the cell itself, unmoved, would meet the cell's pairs twice.
     const own = start === from && shift[0] === 0 && shift[1] === 0 && shift[2] === 0;
@@ -80,20 +85,21 @@ function spanCounter(list: CellList, plan: Plan, histogram: Float64Array): SpanC
         const dz = positions[3 * j + 2] - z;
         const square = dx * dx + dy * dy + dz * dz;
         squares[near] = square;
-        partners[near] = species[j];
+        partners[near] = j;
         near += +(square < rangeSquared);
       }
       const row = species[i] * kinds;
       for (let k = 0; k < near; k++) {
         const bin = (Math.sqrt(squares[k]) * perLength) | 0;
-        if (bin < bins) histogram[firstBin[row + partners[k]] + bin]++;
+        if (exclusions && isExcluded(exclusions, origins[i], origins[partners[k]])) continue;
+        if (bin < bins) histogram[firstBin[row + species[partners[k]]] + bin]++;
       }
     }
   };
 }
 
 /**
- * Adds each pair within range once to `histogram`, by pair of species and bin. The range is at most
+ * Adds each pair that is within range and not excluded once to `histogram`, by pair of species and bin. The range is at most
  * half a periodic box, so a pair has one image within it at most.
  */
 export function countPairs(

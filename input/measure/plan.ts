@@ -8,6 +8,7 @@ import type { Findings } from "../trajectories/findings.js";
 import type { Sample } from "./sample.js";
 import type { Particles } from "../trajectories/selection.js";
 import type { Survey } from "../trajectories/survey.js";
+import { type Exclusions, exclusionsOf, type Histogram } from "./bonded-counts.js";
 import { chooseWaves, type Waves } from "./wave-vectors.js";
 
 /** In mean spacings, and per mean spacing. The largest q keeps S within `LIMITS.shells` rows. */
@@ -35,6 +36,9 @@ export interface Plan {
   shownBins: number;
   binWidth: number;
   waves: Waves;
+  /** One for each bonded type. */
+  histograms: Histogram[];
+  exclusions?: Exclusions;
 }
 
 export interface Configuration {
@@ -87,16 +91,15 @@ function isThin({ width, spacing, cell, dimension, corner }: Sample, findings: F
 }
 
 export function planOf(
-  sample: Sample,
-  survey: Survey,
+  { sample, survey, histograms }: { sample: Sample; survey: Survey; histograms: Histogram[] },
   options: MeasureOptions,
   findings: Findings,
 ): Plan {
-  const { dimension, spacing, cell } = sample;
+  const { dimension, spacing, cell, molecules } = sample;
   const open = sample.corner !== undefined;
   const { bins: shownBins, binWidth } = binsOf(sample, options);
   const thin = isThin(sample, findings);
-  const { qMax = thin && open ? 0 : DEFAULTS.qMax / spacing } = options;
+  const { qMax = molecules || (thin && open) ? 0 : DEFAULTS.qMax / spacing } = options;
   if (qMax * spacing > DEFAULTS.largestQ) {
     const most = `${rounded(DEFAULTS.largestQ / spacing)}, or ${DEFAULTS.largestQ} per mean spacing`;
     throw new IoziError("input", `--q-max ${qMax} is more than ${most}`);
@@ -113,7 +116,9 @@ export function planOf(
   const reach =
     open && qMax > 0 ? Math.min(MENDING.reach * spacing, MENDING.share * sample.width) : 0;
   const bins = Math.max(shownBins, Math.min(LIMITS.bins, Math.floor(reach / binWidth)));
-  return { dimension, species: sample.labels.length, open, bins, shownBins, binWidth, waves };
+  const exclusions = molecules && exclusionsOf(molecules, survey.particles);
+  const species = sample.labels.length;
+  return { dimension, species, open, bins, shownBins, binWidth, waves, histograms, exclusions };
 }
 
 export function configurationOf(particles: Particles, sample: Sample): Configuration {

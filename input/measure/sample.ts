@@ -2,6 +2,9 @@
 import { IoziError } from "../../shared/errors.js";
 import { meanSpacing } from "../../shared/geometry.js";
 import { rounded } from "../../shared/message-text.js";
+import { LONE_SPECIES, speciesNames } from "../job/species.js";
+import type { Census } from "../topology/beads.js";
+import { byName, inTwoDimensions } from "../topology/sketch.js";
 import type { MeasureOptions } from "../options/measure-options.js";
 import {
   AXES,
@@ -13,9 +16,6 @@ import {
 } from "../trajectories/cell.js";
 import type { Findings } from "../trajectories/findings.js";
 import type { Survey } from "../trajectories/survey.js";
-
-/** Two names of this length and a stem make a short file name. */
-const LONGEST_NAME = 24;
 
 export interface Sample {
   dimension: 2 | 3;
@@ -30,6 +30,8 @@ export interface Sample {
   /** The least distance between opposite faces, in any frame. */
   width: number;
   spacing: number;
+  /** Where bonded terms are measured. */
+  molecules?: Census;
 }
 
 function dimensionOf(survey: Survey, options: MeasureOptions, findings: Findings): 2 | 3 {
@@ -46,38 +48,12 @@ function dimensionOf(survey: Survey, options: MeasureOptions, findings: Findings
 }
 
 function labelsOf(survey: Survey, { types }: MeasureOptions): string[] {
-  if (!types)
-    return [...survey.counts.keys()].sort(new Intl.Collator("en", { numeric: true }).compare);
+  if (!types) return [...survey.counts.keys()].sort(byName);
   const labels = [...new Set(types.map(({ name }) => name))];
   const empty = labels.find((label) => !survey.counts.has(label));
   if (empty === undefined) return labels;
   throw new IoziError("input", `no particle of species "${empty}" is left to measure`, {
     remedy: "Check --types and --region.",
-  });
-}
-
-/** A name is part of a file name, and of a pair's name, so it has a sign only at its end, as Cl- has. */
-function namesOf(labels: string[], findings: Findings): string[] {
-  if (labels.length === 1) return ["A"];
-  const taken = new Set<string>();
-  const charges = new Map<string, string>();
-  return labels.map((label) => {
-    const words = label.normalize("NFKC").match(/[\p{L}\p{N}_]+/gu) ?? ["X"];
-    const charge = /[+-]{1,3}$/.exec(label.normalize("NFKC").replaceAll("−", "-"))?.[0] ?? "";
-    const stem = [...words.join("_")].slice(0, LONGEST_NAME - charge.length).join("");
-    let name = stem + charge;
-    for (let copy = 2; taken.has(name.toLowerCase()); copy++) name = `${stem}_${copy}${charge}`;
-    // NA and Na+ may be one species, and Fe+ and Fe++ are two.
-    const earlier = charges.get(stem.toLowerCase());
-    charges.set(stem.toLowerCase(), charge);
-    if (name !== stem + charge || (earlier !== undefined && !(earlier && charge))) {
-      findings.add(
-        "similar-types",
-        `Type ${JSON.stringify(label)} is spelt much like another, and is measured apart as ${name}.`,
-      );
-    }
-    taken.add(name.toLowerCase());
-    return name;
   });
 }
 
@@ -140,9 +116,18 @@ export function sampleOf(
   options: MeasureOptions,
   file: string,
   findings: Findings,
+  molecules?: Census,
 ): Sample {
   const dimension = dimensionOf(survey, options, findings);
-  const labels = labelsOf(survey, options);
+  if (molecules && dimension === 2) throw inTwoDimensions();
+  if (molecules && isOpen(survey, dimension, options)) {
+    const remedy = "If it is, give its sides with --box.";
+    throw new IoziError("input", "molecules need a box that is periodic along every edge", {
+      file,
+      remedy,
+    });
+  }
+  const labels = molecules?.species ?? labelsOf(survey, options);
   const shapes = survey.shapes[dimension];
   const line = survey.extent.slice(0, 2).findIndex(({ span }) => span === 0);
   if (line >= 0) {
@@ -155,7 +140,9 @@ export function sampleOf(
   const volume = "corner" in box ? volumeOf(box.cell) : shapes.volume.mean;
   const spacing = meanSpacing(survey.particles / volume, dimension);
   if (box.width >= spacing && spacing > 0) {
-    return { dimension, labels, names: namesOf(labels, findings), ...box, spacing };
+    const names =
+      molecules?.species ?? (labels.length === 1 ? [LONE_SPECIES] : speciesNames(labels, findings));
+    return { dimension, labels, names, ...box, spacing, molecules };
   }
   throw new IoziError(
     "input",

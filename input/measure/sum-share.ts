@@ -1,6 +1,7 @@
 // The work on one frame, which threads share.
 import { pairsOf } from "../../shared/pairs.js";
 import { volumeOf } from "../trajectories/cell.js";
+import { countTerms } from "./bonded-counts.js";
 import { sumModes } from "./density-modes.js";
 import { countPairs } from "./pair-counts.js";
 import type { Configuration, Plan, Share } from "./plan.js";
@@ -22,7 +23,10 @@ function sumCensus({ fractions, counts, cell }: Configuration, plan: Plan, sums:
 /** One share of the sums of one configuration. */
 export function sumShare(configuration: Configuration, plan: Plan, share: Share): Float64Array {
   const sums = sumsOf(plan);
-  if (share.part === 0) sumCensus(configuration, plan, sums);
+  if (share.part === 0) {
+    sumCensus(configuration, plan, sums);
+    countTerms(configuration, plan.histograms, sums.bonded);
+  }
   countPairs(configuration, plan, share, sums.histogram);
   if (plan.waves.vectors.length > 0) sumModes(configuration, plan, share, sums);
   return sums.all;

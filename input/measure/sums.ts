@@ -21,6 +21,8 @@ export interface Sums {
   waveNumbers: Float64Array;
   /** By pair and row: Σ Re ρ_a ρ_b*. */
   products: Float64Array;
+  /** By bonded type and bin. */
+  bonded: Float64Array;
   /** By axis and slab. */
   profile: Float64Array;
 }
@@ -39,6 +41,7 @@ function lengthsOf(plan: Plan): Record<Exclude<keyof Sums, "all">, number> {
     vectors: rows,
     waveNumbers: rows,
     products: pairs * rows,
+    bonded: plan.histograms.reduce((sum, histogram) => sum + histogram.bins, 0),
     profile: dimension * SLABS,
   };
 }

@@ -18,9 +18,11 @@ import { printable, quoted } from "../../shared/message-text.js";
 import { splitLines } from "../text/decode-text.js";
 import { INPUT_LIMITS } from "../input-limits.js";
 import { type CheckedTotal, SPHERE } from "./experiment-values.js";
-import { folded, type Keyed } from "./option-values.js";
+import { measureSchema } from "./measure-options.js";
+import type { Written } from "./molecule-values.js";
+import { folded, isMapping, type Keyed } from "./option-values.js";
 import { keyOf, type OptionSchema } from "./option.js";
-import { parseOptions } from "./parse-options.js";
+import { type Given, parseOptions } from "./parse-options.js";
 import { readText } from "../text/read-text.js";
 import { splitPairKey } from "../job/species.js";
 
@@ -100,12 +102,7 @@ function offsetOf(document: Document, path: readonly (string | number)[]): numbe
   return offset;
 }
 
-/** The options in the text of a job file, YAML or JSON. */
-export function parseJobText<S extends OptionSchema>(
-  schema: S,
-  text: string,
-  file: string,
-): Partial<z.output<S>> {
+function givenIn(text: string, file: string): Given {
   const lines = splitLines(text.trimEnd().replace(/[\r\n]---$/, "")).map(mended);
   checkDepth(lines, file);
   const lineCounter = new LineCounter();
@@ -151,11 +148,25 @@ export function parseJobText<S extends OptionSchema>(
     const remedy = "A job file has one key: value a line. A table goes after --g, with --density.";
     throw refusal("this is neither a job file nor a trajectory", remedy, { file });
   }
-  return parseOptions(schema, {
-    values,
-    spell: keyOf,
-    placeOf: (path) => placeAt(offsetOf(document, path)),
-  });
+  return { values, spell: keyOf, placeOf: (path) => placeAt(offsetOf(document, path)) };
+}
+
+/** The options in the text of a job file, YAML or JSON. */
+export function parseJobText<S extends OptionSchema>(
+  schema: S,
+  text: string,
+  file: string,
+): Partial<z.output<S>> {
+  return parseOptions(schema, givenIn(text, file));
+}
+
+/** That of a job file, or a file that holds nothing else. */
+export async function readMapping(file: string): Promise<Written[]> {
+  const given = givenIn((await readText(file, INPUT_LIMITS.jobBytes)).text, file);
+  const values = { mapping: (isMapping(given.values) && given.values.mapping) || given.values };
+  const { mapping } = parseOptions(measureSchema, { ...given, values });
+  if (Array.isArray(mapping)) return mapping;
+  throw refusal("this file holds no mapping", "Give the file that writes it out.", { file });
 }
 
 /** A path of a job file is taken from that file's folder. */
@@ -193,18 +204,21 @@ function locatedTotal({ file, lengths, ...rest }: CheckedTotal, folder: string):
   };
 }
 
+const TABLES = ["g", "s", "distributions"];
+
 function withPathsFrom(folder: string, options: object): object {
   const place = (name: string, value: unknown): unknown => {
     if (name === "states") return (value as object[]).map((state) => withPathsFrom(folder, state));
-    if (["from", "out", "tlsCa", "tlsCert", "tlsKey", "tokenFile", "topology"].includes(name)) {
+    if (["from", "out", "tlsCa", "tlsCert", "tlsKey", "tokenFile"].includes(name)) {
       return located(value as string, folder);
     }
+    if (name === "topology" || name === "mapping") return locatedIfPath(value, folder);
     if (name === "totals") return (value as CheckedTotal[]).map((one) => locatedTotal(one, folder));
     if (name === "intensity" || (name === "formFactor" && !SPHERE.test(String(value))))
       return locatedIfPath(value, folder);
-    if (!["g", "s", "hold", "potential", "start", "compare"].includes(name)) return value;
+    if (![...TABLES, "hold", "potential", "start", "compare"].includes(name)) return value;
     return (value as Keyed<unknown>[]).map((entry) =>
-      locatedTable(entry, folder, name !== "g" && name !== "s"),
+      locatedTable(entry, folder, !TABLES.includes(name)),
     );
   };
   return Object.fromEntries(

@@ -1,6 +1,8 @@
 // The options of a measurement.
 import * as z from "zod/mini";
 import { IoziError } from "../../shared/errors.js";
+import { LIMITS } from "../../shared/limits.js";
+import * as molecule from "./molecule-values.js";
 import { option, required } from "./option.js";
 import * as takes from "./option-values.js";
 
@@ -43,6 +45,26 @@ const species = takes.listOf<Words<string | number> | readonly (string | number)
   { spell: ({ name, types }) => (String(types) === name ? name : `${name}=${types.join("+")}`) },
 );
 
+/** These describe molecules, with a trajectory or without. */
+export const MOLECULE_OPTIONS = {
+  topology: option(
+    molecule.topology,
+    "file",
+    "a file that gives the types, molecules, masses and bonds of the atoms",
+  ),
+  excludedBonds: option(
+    takes.whole(0, LIMITS.beads),
+    "k",
+    "beads within this many bonds have no pair potential, and are not counted in g",
+    "3",
+  ),
+  box: option(
+    lengths("8.5 or 8.5,8.5,17"),
+    "sides",
+    "the sides of the periodic box, for a file that has none",
+  ),
+};
+
 /** Those that `invert` takes too. They may differ between its states. */
 export const TRAJECTORY_OPTIONS = {
   types: option(
@@ -68,16 +90,17 @@ export const TRAJECTORY_OPTIONS = {
     "list",
     "the mass of each type, for centres of mass (1=15.999,2=1.008)",
   ),
-  topology: option(
-    takes.path,
+  mapping: option(
+    molecule.mapping,
     "file",
-    "a file of the same atoms that gives their types, molecules and masses",
+    "a YAML file that turns groups of atoms into bonded beads",
   ),
-  box: option(
-    lengths("8.5 or 8.5,8.5,17"),
-    "sides",
-    "the sides of the periodic box, for a file that has none",
+  bonded: option(
+    takes.onOrOff,
+    undefined,
+    "take the bonds, angles and dihedrals of the topology too",
   ),
+  ...MOLECULE_OPTIONS,
   open: option(
     takes.onOrOff,
     undefined,
@@ -99,7 +122,12 @@ export const TRAJECTORY_OPTIONS = {
     "the columns of a CSV, by name or number from 1 (x=X,y=Y,frame=1; z=none)",
   ),
   rMax: option(length, "r", "the range of g", "5 mean spacings, at most half the box"),
-  qMax: option(notNegative, "q", "the range of S, or 0 for no S", "40 per mean spacing"),
+  qMax: option(
+    notNegative,
+    "q",
+    "the range of S, or 0 for no S",
+    "40 per mean spacing; 0 with --bonded",
+  ),
   binWidth: option(length, "dr", "the width of the bins of g", "0.01 mean spacings"),
 };
 
@@ -115,12 +143,33 @@ export type MeasureOptions = Omit<z.output<typeof measureSchema>, "out">;
 export const wantsMolecules = (options: MeasureOptions): boolean =>
   options.molecules === true || options.moleculeSize !== undefined;
 
-function conflictIn(options: MeasureOptions): string | undefined {
-  const { first = 0, last = Infinity, masses, box, open } = options;
-  if (first > last) return `--first ${first} comes after --last ${last}`;
-  if (masses && !wantsMolecules(options)) return "--masses needs --molecules or --molecule-size";
-  if (box && open) return "--box is a periodic box; give the bounds of an open one with --region";
+/** A mapping, and molecules that a job writes out, have no other use. */
+export const wantsBonded = ({ bonded, mapping, topology }: MeasureOptions): boolean =>
+  bonded === true || mapping !== undefined || Array.isArray(topology);
+
+export const wantsMasses = (options: MeasureOptions): boolean =>
+  wantsMolecules(options) || wantsBonded(options);
+
+function conflictWithBonds(options: MeasureOptions): string | undefined {
+  const { mapping, topology, types, molecules, moleculeSize, open, region } = options;
+  if (open || region) return "molecules need a whole periodic box: leave --open and --region out";
+  if (molecules || (moleculeSize && !mapping))
+    return "a molecule is either one bead or several: leave --molecules and --molecule-size out";
+  if (mapping && Array.isArray(topology))
+    return "a mapping names its own bonds: give the topology as a file of the atoms";
+  if (types && (mapping ?? Array.isArray(topology)))
+    return "the job names its beads itself: leave --types out";
   return undefined;
+}
+
+function conflictIn(options: MeasureOptions): string | undefined {
+  const { first = 0, last = Infinity, masses, box, open, mapping, excludedBonds } = options;
+  if (first > last) return `--first ${first} comes after --last ${last}`;
+  if (masses && !wantsMolecules(options) && !mapping)
+    return "--masses needs --molecules, --molecule-size or --mapping";
+  if (box && open) return "--box is a periodic box; give the bounds of an open one with --region";
+  if (wantsBonded(options)) return conflictWithBonds(options);
+  return excludedBonds === undefined ? undefined : "--excluded-bonds needs --bonded";
 }
 
 export function checkConflicts(options: MeasureOptions): void {

@@ -5,7 +5,7 @@ import { ENERGY_UNITS } from "../../shared/energy-units.js";
 import { LIMITS } from "../../shared/limits.js";
 import { CLUSTER_OPTIONS, MACHINE_OPTIONS } from "./cluster-options.js";
 import * as experiment from "./experiment-values.js";
-import { TRAJECTORY_OPTIONS } from "./measure-options.js";
+import { MOLECULE_OPTIONS, TRAJECTORY_OPTIONS } from "./measure-options.js";
 import { defaulted, option } from "./option.js";
 import * as takes from "./option-values.js";
 
@@ -51,6 +51,17 @@ export const TARGET_OPTIONS = {
   from: option(takes.path, "path", "a folder that measure or simulate wrote, or a trajectory"),
   g: option(FILES, "file", "the table of g(r)"),
   s: option(FILES, "file", "the table of S(q) or S(q) − 1, with q = 2π/wavelength"),
+  distributions: option(
+    takes.tables("TYPE=FILE for each bonded type, such as bond.1=bond.dat"),
+    "type=file",
+    "the histogram of a bond, angle or dihedral of the topology, as in bond.A-B=FILE",
+  ),
+  jacobian: option(
+    takes.choice(["kept", "divided"]),
+    "name",
+    "whether those histograms still hold their factor of r² or sin θ",
+    "kept",
+  ),
   density,
   molarMass,
   pairs: option(
@@ -212,7 +223,7 @@ const METHOD_OPTIONS = {
   hold: option(
     POTENTIALS,
     "pair=potential",
-    "hold a pair at this potential while the others are fitted",
+    "hold a pair, or a bonded type such as bond.1, at this potential while the others are fitted",
   ),
   form: option(
     experiment.forms,
@@ -236,7 +247,11 @@ const METHOD_OPTIONS = {
 };
 
 const FLUID_OPTIONS = {
-  potential: option(POTENTIALS, "potential", "the pair potential"),
+  potential: option(
+    POTENTIALS,
+    "potential",
+    "the pair potential, or after bond.1= that of a bonded type",
+  ),
   form: option(experiment.forms, "form", "the same as --potential with a name"),
   ...POTENTIAL_TABLE_OPTIONS,
   density,
@@ -294,6 +309,7 @@ export const OPTION_GROUPS = {
   },
   simulate: {
     Fluid: FLUID_OPTIONS,
+    Molecules: MOLECULE_OPTIONS,
     Sampling: SAMPLING_OPTIONS,
     Machine: MACHINE_OPTIONS,
     Cluster: CLUSTER_OPTIONS,
@@ -303,7 +319,7 @@ export const OPTION_GROUPS = {
 /** A state takes what it leaves out from the top of the job, so it has no defaults of its own. */
 export const stateSchema = z.object({ ...STATE_OPTIONS, ...INHERITED_OPTIONS });
 const RUN_OPTIONS = { ...MACHINE_OPTIONS, ...SAMPLING_OPTIONS, ...CLUSTER_OPTIONS };
-export const simulateSchema = z.object({ ...RUN_OPTIONS, ...FLUID_OPTIONS });
+export const simulateSchema = z.object({ ...RUN_OPTIONS, ...FLUID_OPTIONS, ...MOLECULE_OPTIONS });
 export const invertSchema = z.object({
   ...RUN_OPTIONS,
   ...INHERITED_OPTIONS,

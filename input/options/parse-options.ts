@@ -130,10 +130,11 @@ function badValue(
   const { shape }: OptionSchema = inState ? stateSchema : schema;
   const { takes, choices } = infoOf(shape[name]).kind;
   const hint = choices && typeof value === "string" ? suggestion(value, choices) : "";
-  const { remedy = `${hint}Give ${takes}.` } = (issue.code === "custom" && issue.params) || {};
+  const own = (issue.code === "custom" && issue.params) || {};
+  const { problem, remedy = `${hint}Give ${takes}.` } = own as Record<string, string | undefined>;
   return refusal(
-    `${given.spell(name)} cannot be ${shown(value)}`,
-    String(remedy),
+    `${given.spell(name)}${problem ? `: ${problem}` : ` cannot be ${shown(value)}`}`,
+    remedy,
     given.placeOf?.(path),
   );
 }

@@ -9,8 +9,8 @@ import type { Row } from "../text/sheet.js";
 import { differences, spread, tailLevel } from "../statistics.js";
 import { suggestion } from "../options/suggest.js";
 
-/** Over q, besides S: an intensity, a form factor, a total and a scattering length. */
-export type Quantity = "g" | "S" | "u" | "I" | "P" | "F" | "b";
+/** Over q, besides S: an intensity, a form factor, a total and a scattering length. p is a bonded distribution. */
+export type Quantity = "g" | "S" | "u" | "p" | "I" | "P" | "F" | "b";
 
 /** What a caller wants from a table. */
 export interface Request {
@@ -47,6 +47,7 @@ export interface Choice extends Axis {
 export const AXIS: Record<Quantity, Role> = {
   g: "r",
   u: "r",
+  p: "r",
   S: "q",
   I: "q",
   P: "q",
@@ -57,6 +58,7 @@ export const FLAG = {
   g: "--g-columns",
   S: "--s-columns",
   u: "--potential-columns",
+  p: "--distributions",
   I: "--intensity-columns",
   P: "--form-factor",
   F: "the key columns",

@@ -47,8 +47,9 @@ export function factsOf(comments: readonly Line[]): Facts {
     ["n^2", Normalization.N_SQUARED],
     ["n(n-1)", Normalization.N_MINUS_ONE],
   ]).get(stated.get("normalization")?.[0].join("").toLowerCase() ?? "");
+  const blocks = stated.get("block")?.map((words) => words.map(parse));
   // Without these two, "density = 0.997" is somebody's remark, in who knows what unit.
-  if (dimension === undefined || normalization === undefined) return { normalization };
+  if (dimension === undefined || normalization === undefined) return { normalization, blocks };
   return {
     dimension,
     normalization,
@@ -59,6 +60,6 @@ export function factsOf(comments: readonly Line[]): Facts {
         ? densities
         : undefined,
     particles: number("particles") ?? INFINITE_PARTICLES,
-    blocks: stated.get("block")?.map((words) => words.map(parse)),
+    blocks,
   };
 }

@@ -107,7 +107,7 @@ function checkStray(sorted: readonly Point[], { file }: Source): void {
 
 /** Leaves out what programs write where they have no data. */
 function withoutFilling(sorted: Point[], { quantity, notes }: Source): Point[] {
-  if (quantity === "u" || isUnscaled(quantity)) return sorted;
+  if (quantity === "u" || quantity === "p" || isUnscaled(quantity)) return sorted;
   const end =
     sorted.findLastIndex(({ y }) => y !== 0 && !(quantity === "g" && !Number.isFinite(y))) + 1;
   const level = median(sorted.slice(Math.max(0, end - 5), end), ({ y }) => y) ?? 0;

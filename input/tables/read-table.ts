@@ -13,6 +13,7 @@ import {
   type Quantity,
 } from "./choose-columns.js";
 import { columnNames, headerText, roleOf } from "./column-names.js";
+import { columnsInOrder } from "./columns-in-order.js";
 import { ERROR_UNITS, type ErrorUnit, impliedUnit, statedUnit } from "./error-unit.js";
 import { factsOf } from "./facts.js";
 import { IoziError, refusal } from "../../shared/errors.js";
@@ -137,7 +138,8 @@ function readPlain(text: TableText, format?: TableFormat): Table {
     names,
     mayHoldErrors: !format?.noErrors,
   };
-  const choice = (AXIS[quantity] === "q" ? chooseScatteringColumns : chooseColumns)(grid, request);
+  const byContent = AXIS[quantity] === "q" ? chooseScatteringColumns : chooseColumns;
+  const choice = (request.inOrder ? columnsInOrder : byContent)(grid, request);
   const notes = [describeChoice(grid, choice, quantity), ...choice.notes, ...body.notes];
   const rows = quantity === "u" ? body.rows : measuredRows(body.rows, choice.x, notes);
   const source: Source = { file, quantity, notes, diagnostics: misnamed(grid, choice, quantity) };

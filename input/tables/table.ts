@@ -7,8 +7,10 @@ import type { StatedUnits } from "./stated-units.js";
 export interface TableRequest extends Request {
   /** How LAMMPS averaged its blocks, if the user has said. */
   averaging?: "one" | "running";
+  /** Its columns are taken as they come, since their content would mislead. */
+  inOrder?: true;
   /** The names of the pair that is wanted, for a file with a section for each. */
-  pairNames?: string[];
+  pairNames?: readonly string[];
 }
 
 export interface TableCurve {

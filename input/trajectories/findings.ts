@@ -8,7 +8,10 @@ export class Findings {
   constructor(private readonly tell: (diagnostic: Diagnostic) => void) {}
 
   add(code: DiagnosticCode, finding: string, remedy?: string): void {
-    const found = diagnostic(code, finding, remedy);
+    this.keep(diagnostic(code, finding, remedy));
+  }
+
+  keep(found: Diagnostic): void {
     if (this.diagnostics.some(({ message }) => message === found.message)) return;
     this.diagnostics.push(found);
     this.tell(found);

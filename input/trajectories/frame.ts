@@ -1,5 +1,6 @@
 import { IoziError } from "../../shared/errors.js";
 import type { MeasureOptions } from "../options/measure-options.js";
+import type { Structure } from "../topology/structure.js";
 import { type Cell, flatten, type Vector, volumeOf } from "./cell.js";
 
 /** A frame of this many takes about a gigabyte with its labels and its cell list. */
@@ -28,6 +29,10 @@ export interface Frame {
   /** For each atom, the name of its molecule. */
   moleculeNames?: string[];
   masses?: Float64Array;
+  /** Where they differ from the types. */
+  atomNames?: string[];
+  /** A reader may leave it out unless bonded terms are wanted, and after the first frame that is. */
+  structure?: Structure;
 }
 
 /** Enough of a file to show its format, and of a table to show its spelling. */
@@ -48,7 +53,7 @@ export interface ReadRequest {
   /** Whether the next frame will be used. A reader may pass over it if not. */
   wanted(): boolean;
   /** Tells how the file is read, such as which columns. */
-  describe(detail: string): void;
+  describe: (detail: string) => void;
 }
 
 /** Yields once for each frame: `undefined` for one that it passed over. */

@@ -23,10 +23,15 @@ function elementOf(type: string): string {
 }
 
 /** The masses of a molecule's atoms: as given, else from the file, else by element. */
-function weigher(frame: Frame, file: string, options: MeasureOptions, findings: Findings) {
+export function weigher(
+  frame: Frame,
+  file: string,
+  options: MeasureOptions,
+  findings: Findings,
+): (atoms: number[]) => number[] {
   const guessed = new Map<string, number>();
-  const guess = (type: string): number => {
-    const mass = WEIGHTS.get(elementOf(type));
+  const guess = (type: string, name = type): number => {
+    const mass = WEIGHTS.get(elementOf(name));
     if (mass === undefined) {
       throw new IoziError("input", `the mass of type "${type}" is not known`, {
         file,
@@ -37,18 +42,23 @@ function weigher(frame: Frame, file: string, options: MeasureOptions, findings: 
     findings.add("mass-from-name", `Type ${type} is taken to weigh ${mass}.`);
     return mass;
   };
-  const { types, masses } = frame;
+  const { types, masses, atomNames } = frame;
   return (atoms: number[]): number[] => {
     const alike = !types || atoms.every((atom) => types[atom] === types[atoms[0]]);
     if (atoms.length === 1 || (alike && !masses)) return atoms.map(() => 1);
     return atoms.map((atom) => {
       const type = types?.[atom] ?? "";
-      return options.masses?.get(type) ?? masses?.[atom] ?? guessed.get(type) ?? guess(type);
+      return (
+        options.masses?.get(type) ??
+        masses?.[atom] ??
+        guessed.get(type) ??
+        guess(type, atomNames?.[atom])
+      );
     });
   };
 }
 
-function atomsByMolecule(frame: Frame, file: string, size?: number): number[][] {
+export function atomsByMolecule(frame: Frame, file: string, size?: number): number[][] {
   const count = frame.positions.length / 3;
   if (size !== undefined && count % size !== 0) {
     throw new IoziError("input", `${count} atoms are not a whole number of molecules of ${size}`, {
@@ -95,7 +105,7 @@ export function nearestImage(box: Box | undefined): (separation: Vector) => void
 }
 
 /** Each atom is put at its image nearest to the atom before it, so long chains come out whole. */
-function centreOfMass(
+export function centreOfMass(
   points: Vector[],
   masses: number[],
   toNearest: (separation: Vector) => void,

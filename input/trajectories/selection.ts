@@ -1,6 +1,7 @@
 // From the atoms of a frame to the particles that are measured.
 import { IoziError } from "../../shared/errors.js";
-import { type MeasureOptions, wantsMolecules } from "../options/measure-options.js";
+import { type MeasureOptions, wantsBonded, wantsMolecules } from "../options/measure-options.js";
+import { Beads } from "../topology/beads.js";
 import { combine, dot, isRectangular, reciprocalOf, triple, type Vector } from "./cell.js";
 import type { Findings } from "./findings.js";
 import type { Box } from "./frame.js";
@@ -11,7 +12,7 @@ import type { PlacedFrame } from "./trajectory.js";
 const MOST_TYPES_LISTED = 20;
 
 export interface Particles {
-  /** Wrapped into the box along its periodic edges. */
+  /** Wrapped into the box along its periodic edges, unless they are the beads of molecules. */
   positions: Float64Array;
   species: string[];
   box?: Box;
@@ -52,6 +53,8 @@ function refuseOversizedRegion({ box, file, index }: PlacedFrame, region: Region
 export class Selection {
   /** Whether the first frame names bonds between the particles that are kept. */
   holdsBonds?: boolean;
+  /** Those of the molecules, from the first frame on, if their bonded terms are measured. */
+  beads?: Beads;
   /** The species of each type met so far, or null if it is left out. */
   private readonly speciesByType = new Map<string, string | null>();
 
@@ -110,8 +113,20 @@ export class Selection {
     return true;
   }
 
+  private beadsOf(frame: PlacedFrame): Particles {
+    const { options, findings } = this;
+    const { topology } = options;
+    const file = typeof topology === "string" ? topology : frame.file;
+    const speciesOf = (type: string): string | null => this.speciesOf(type);
+    const beads = (this.beads ??= new Beads(frame, { file, options, findings, speciesOf }));
+    const { box, observed } = frame;
+    const { species } = beads;
+    return { positions: beads.positionsIn(frame), species, box, observed, file: frame.file };
+  }
+
   particlesOf(frame: PlacedFrame): Particles {
     const { options, findings } = this;
+    if (wantsBonded(options)) return this.beadsOf(frame);
     const { file, box, observed } = frame;
     const { region = [] } = options;
     this.holdsBonds ??= this.warnOfBonds(frame);

@@ -135,12 +135,12 @@ export async function surveyOf(
   frames: AsyncIterable<Particles>,
   trajectory: Trajectory,
   selection: Selection,
-  onFrames: (count: number) => void,
+  onFrame: (count: number, frame: Particles) => void,
 ): Promise<Survey> {
   const survey = new Survey();
   for await (const frame of frames) {
     survey.add(frame);
-    onFrames(survey.frames);
+    onFrame(survey.frames, frame);
     if (survey.counts.size > LIMITS.species) {
       const problem = `it has more than ${LIMITS.species} species: ${selection.listTypes()}`;
       throw new IoziError("input", problem, {

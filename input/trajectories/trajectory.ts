@@ -64,7 +64,7 @@ export class Trajectory {
   /** Can be run again, from the start. */
   async *frames(): AsyncGenerator<PlacedFrame> {
     const { first = 0, last = Infinity, stride = 1, topology } = this.options;
-    if (topology !== undefined) this.topology ??= await this.readTopology(topology);
+    if (typeof topology === "string") this.topology ??= await this.readTopology(topology);
     let index = 0;
     const wanted = (): boolean => index >= first && (index - first) % stride === 0;
     for (const file of this.files) {
@@ -104,7 +104,7 @@ export class Trajectory {
     }
   }
 
-  private async readTopology(file: string): Promise<Frame> {
+  async readTopology(file: string): Promise<Frame> {
     for await (const frame of this.framesOf(file, () => true, true)) {
       if (frame?.types ?? frame?.molecules) return frame;
       break;
@@ -120,13 +120,22 @@ export class Trajectory {
     const { pixelSize, box } = this.options;
     const { file, positions } = frame;
     if (this.topology) {
-      const { types, molecules, bonded, moleculeNames, masses, positions: atoms } = this.topology;
+      const { positions: atoms, types, molecules, bonded, moleculeNames, masses } = this.topology;
+      const { atomNames, structure } = this.topology;
       if (atoms.length !== positions.length) {
         const counts = `${positions.length / 3} atoms, and the topology ${atoms.length / 3}`;
         const remedy = "Give a --topology of the same atoms in the same order.";
         throw new IoziError("input", `frame ${frame.index} has ${counts}`, { file, remedy });
       }
-      Object.assign(frame, { types, molecules, bonded, moleculeNames, masses });
+      Object.assign(frame, {
+        types,
+        molecules,
+        bonded,
+        moleculeNames,
+        masses,
+        atomNames,
+        structure,
+      });
     }
     if (pixelSize) scale(frame, pixelSize, file);
     if (box) {

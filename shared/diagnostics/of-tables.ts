@@ -16,6 +16,11 @@ export const OF_TABLES = {
     test: "The tail of g lies a little off 1, and by more than its box explains.",
     remedy: "Check its normalisation, and give --target-particles if it comes from a small box.",
   },
+  "jacobian-unsure": {
+    severity: "warning",
+    test: "A distribution of angles does not fall to zero at 180°.",
+    remedy: "If sin θ was divided out of it, give --jacobian divided; else --jacobian kept.",
+  },
   "g-rescaled": {
     severity: "warning",
     test: "Such a tail is flat, so g was divided by its level; or the fit found that g is off by a factor.",

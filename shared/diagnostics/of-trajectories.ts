@@ -34,7 +34,31 @@ export const OF_TRAJECTORIES = {
   "bonded-pairs": {
     severity: "grave",
     test: "Several of the measured particles belong to one molecule, or stay together as if they did.",
-    remedy: "Give --molecules, or keep one atom of each molecule with --types.",
+    remedy: "Give --bonded or --molecules, or keep one atom of each molecule with --types.",
+  },
+  "charges-ignored": {
+    severity: "warning",
+    test: "The topology gives the beads charges.",
+    remedy:
+      "The pair potentials take up what they can within the cutoff: run them without charges.",
+  },
+  "terms-ignored": {
+    severity: "warning",
+    test: "The topology has terms that iozi has no potential for, such as impropers.",
+    remedy: "The other terms take up what they can: run them without these.",
+  },
+  "exclusions-differ": {
+    severity: "warning",
+    test: "The nrexcl of a GROMACS topology excludes other pairs than --excluded-bonds does.",
+  },
+  "bond-rigid": {
+    severity: "warning",
+    test: "The length of a bond hardly varies.",
+    remedy: "iozi has no rigid bonds: it fits a stiff one, or --hold gives it a harmonic one.",
+  },
+  "molecules-unmapped": {
+    severity: "note",
+    test: "The mapping leaves some molecules out, as it may a solvent.",
   },
   "duplicate-particles": {
     severity: "grave",

@@ -1,6 +1,8 @@
 // GSD versions 1 and 2 with the HOOMD-blue schema: named chunks, found through an index.
 import { IoziError } from "../../../shared/errors.js";
-import { wantsMolecules } from "../../options/measure-options.js";
+import { BONDED_KINDS } from "../../../shared/molecules.js";
+import { wantsBonded, wantsMasses } from "../../options/measure-options.js";
+import { emptyTerms, type Structure } from "../../topology/structure.js";
 import type { TrajectoryFormat } from "../../format.js";
 import { moleculesOf } from "../bonds.js";
 import { type Cell, combine } from "../cell.js";
@@ -133,9 +135,9 @@ class Snapshot {
     return boxOf(cell, { file: this.file.path }, { origin: combine(cell, [-0.5, -0.5, -0.5]) });
   }
 
-  async types(count: number): Promise<string[] | undefined> {
-    const ids = await this.numbers("particles/typeid", count);
-    const chunk = this.own.get("particles/types") ?? this.first.get("particles/types");
+  async types(group: string, count: number): Promise<string[]> {
+    const ids = await this.numbers(`${group}/typeid`, count);
+    const chunk = this.own.get(`${group}/types`) ?? this.first.get(`${group}/types`);
     const table = chunk && Buffer.from((await this.bytesOf(chunk)).buffer);
     const names = new Map<number, string>();
     return Array.from(ids ?? new Float64Array(count), (id) => {
@@ -148,16 +150,37 @@ class Snapshot {
     });
   }
 
+  /** The particles of each term of a group such as "bonds". */
+  private async members(group: string, span: number, count: number): Promise<number[]> {
+    const atoms = await this.numbers(`${group}/group`, span * (await this.count(`${group}/N`)));
+    if (atoms?.some((atom) => !(Number.isInteger(atom) && atom >= 0 && atom < count))) {
+      throw this.file.damaged(`${group}/group names a particle that does not exist`, 0);
+    }
+    return Array.from(atoms ?? []);
+  }
+
+  /** Constraints are bonds, and have no types. */
+  async structure(count: number): Promise<Structure> {
+    const terms = emptyTerms();
+    for (const [kind, { word, beads }] of BONDED_KINDS.entries()) {
+      terms[kind].atoms = await this.members(`${word}s`, beads, count);
+      terms[kind].types = await this.types(`${word}s`, terms[kind].atoms.length / beads);
+    }
+    terms[0].atoms = terms[0].atoms.concat(await this.members("constraints", 2, count));
+    const bodies = await this.numbers("particles/body", count);
+    const held = {
+      impropers: await this.count("impropers/N"),
+      "special pairs": await this.count("pairs/N"),
+      "rigid bodies": bodies?.some((body) => body >= 0 && body < count),
+    };
+    const ignored = Object.entries(held).flatMap(([name, has]) => (has ? name : []));
+    return { terms, ignored, charges: await this.numbers("particles/charge", count) };
+  }
+
   /** Molecules are what bonds or constraints join, or else rigid bodies. */
   async molecules(count: number): Promise<Pick<Frame, "molecules" | "bonded">> {
-    let ends: number[] = [];
-    for (const kind of ["bonds", "constraints"]) {
-      const more = await this.numbers(`${kind}/group`, 2 * (await this.count(`${kind}/N`)));
-      if (more?.some((atom) => !(Number.isInteger(atom) && atom >= 0 && atom < count))) {
-        throw this.file.damaged(`${kind}/group names a particle that does not exist`, 0);
-      }
-      ends = ends.concat(Array.from(more ?? []));
-    }
+    const bonds = await this.members("bonds", 2, count);
+    const ends = bonds.concat(await this.members("constraints", 2, count));
     if (ends.length > 0) return moleculesOf(count, ends);
     // Bodies below −1 are flexible ones; −1 is none.
     const bodies = await this.numbers("particles/body", count);
@@ -167,6 +190,7 @@ class Snapshot {
 
 async function* frames(file: BinaryFile, request: ReadRequest): Frames {
   let first: Chunks | undefined;
+  let structure: Structure | undefined;
   for await (const own of indexedFrames(file)) {
     first ??= own;
     if ([...own.values()].some(({ offset }) => offset > file.size)) throw new CutShort();
@@ -178,12 +202,14 @@ async function* frames(file: BinaryFile, request: ReadRequest): Frames {
     const count = await snapshot.count("particles/N");
     const positions = await snapshot.numbers("particles/position", 3 * count);
     if (!positions) throw file.damaged("a frame has no particles/position", 0);
+    if (wantsBonded(request.options)) structure ??= await snapshot.structure(count);
     yield {
       positions,
+      structure,
       box: await snapshot.box(),
-      types: await snapshot.types(count),
+      types: await snapshot.types("particles", count),
       ...(await snapshot.molecules(count)),
-      ...(wantsMolecules(request.options) && {
+      ...(wantsMasses(request.options) && {
         masses:
           (await snapshot.numbers("particles/mass", count)) ?? new Float64Array(count).fill(1),
       }),
@@ -197,4 +223,5 @@ export const gsd: TrajectoryFormat = {
   recognises: ({ bytes }) => bytes.length >= 8 && bytes.readBigUInt64LE(0) === MAGIC,
   read: fromBinary(frames),
   topology: true,
+  bonds: true,
 };

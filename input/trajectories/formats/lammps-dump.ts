@@ -1,6 +1,6 @@
 // LAMMPS's text dumps, `atom` and `custom`. Columns are found by name in each frame.
 import { quoted } from "../../../shared/message-text.js";
-import { wantsMolecules } from "../../options/measure-options.js";
+import { wantsMasses } from "../../options/measure-options.js";
 import type { TrajectoryFormat } from "../../format.js";
 import { AXES, type Cell, toPositions, triple } from "../cell.js";
 import { type Box, boxOf, type Frame, type Frames, type ReadRequest } from "../frame.js";
@@ -82,7 +82,7 @@ async function readAtoms(
   const type = ["typelabel", "type", "element"]
     .map((name) => names.indexOf(name))
     .find((at) => at >= 0);
-  const extras = ["id", "mol", ...(wantsMolecules(request.options) ? ["mass"] : [])]
+  const extras = ["id", "mol", ...(wantsMasses(request.options) ? ["mass"] : [])]
     .filter((name) => names.includes(name))
     .map((name) => ({ name, column: names.indexOf(name), values: new Float64Array(count) }));
   request.describe(`positions from ${used.join(" ")}`);

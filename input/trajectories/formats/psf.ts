@@ -1,38 +1,68 @@
-// The protein structure file of CHARMM, NAMD and VMD: atoms, masses and bonds, but no coordinates.
+// The protein structure file of CHARMM, NAMD and VMD: atoms, masses and terms, but no coordinates.
 import { quoted } from "../../../shared/message-text.js";
+import { BONDED_KINDS } from "../../../shared/molecules.js";
 import type { TrajectoryFormat } from "../../format.js";
+import { wantsBonded } from "../../options/measure-options.js";
+import { emptyTerms, type Structure } from "../../topology/structure.js";
 import { moleculesOf } from "../bonds.js";
-import { CutShort, type Frames } from "../frame.js";
+import { CutShort, type Frames, type ReadRequest } from "../frame.js";
 import { fromText, type TextFile, wordsOf } from "./text-file.js";
 
 const DECIMAL = /^[+-]?\d*\.\d+(e[+-]?\d+)?$/i;
 
-/** Reads on to a heading such as `648 !NATOM`, and gives its count. */
-async function section(text: TextFile, heading: RegExp): Promise<number | undefined> {
+const HEADING = /^\s*\d[\d\s]*!(N[A-Z]+)/;
+const TERM_HEADINGS = ["NBOND", "NTHETA", "NPHI"];
+const IGNORED = new Map([
+  ["NIMPHI", "impropers"],
+  ["NCRTERM", "CMAP terms"],
+]);
+
+/** Reads on to a heading such as `648 !NATOM`. */
+async function nextSection(text: TextFile): Promise<{ name: string; count: number } | undefined> {
   let last = "";
-  const found = await text.feed((line) => !heading.test((last = line)));
-  return found ? text.count(last.replace("!", " ")) : undefined;
+  if (!(await text.feed((line) => !HEADING.test((last = line))))) return undefined;
+  return { name: HEADING.exec(last)![1], count: text.count(last.replace("!", " ")) };
 }
 
-async function readBonds(text: TextFile, atoms: number): Promise<number[]> {
-  const count = (await section(text, /^\s*\d+\s*!NBOND/)) ?? 0;
-  const ends: number[] = [];
-  while (ends.length < 2 * count) {
+async function readTerms(
+  text: TextFile,
+  kind: number,
+  count: number,
+  atoms: number,
+): Promise<number[]> {
+  const { word: term, beads } = BONDED_KINDS[kind];
+  const which = `${kind === 1 ? "an" : "a"} ${term}`;
+  const members: number[] = [];
+  while (members.length < beads * count) {
     for (const word of wordsOf(await text.need())) {
-      const atom = text.number(word, "an atom of a bond");
-      if (Number.isInteger(atom) && atom >= 1 && atom <= atoms) ends.push(atom - 1);
-      else throw text.fault(`a bond names atom ${atom} of ${atoms}`, "Mend the file.");
+      const atom = text.number(word, `an atom of ${which}`);
+      if (Number.isInteger(atom) && atom >= 1 && atom <= atoms) members.push(atom - 1);
+      else throw text.fault(`${which} names atom ${atom} of ${atoms}`, "Mend the file.");
     }
   }
-  return ends.slice(0, 2 * count);
+  return members.slice(0, beads * count);
+}
+
+/** The bonds come first, and `whole` asks for the rest. */
+async function readStructure(text: TextFile, atoms: number, whole: boolean): Promise<Structure> {
+  const structure: Structure = { terms: emptyTerms(), ignored: [] };
+  for (let section; (section = await nextSection(text));) {
+    const { name, count } = section;
+    const kind = TERM_HEADINGS.indexOf(name);
+    if (kind >= 0) structure.terms[kind].atoms = await readTerms(text, kind, count, atoms);
+    if (kind === 0 && !whole) break;
+    if (count > 0 && IGNORED.has(name)) structure.ignored.push(IGNORED.get(name)!);
+  }
+  return structure;
 }
 
 /** A row holds number, segment, residue number and name, atom name, type, charge and mass. */
-async function* frames(text: TextFile): Frames {
-  const count = await section(text, /^\s*\d+\s*!NATOM/);
-  if (count === undefined) throw new CutShort();
-  const [types, moleculeNames, residues]: string[][] = [[], [], []];
-  const masses = new Float64Array(count);
+async function* frames(text: TextFile, { options }: ReadRequest): Frames {
+  let section;
+  while (section?.name !== "NATOM") if (!(section = await nextSection(text))) throw new CutShort();
+  const { count } = section;
+  const [atomNames, atomTypes, moleculeNames, residues]: string[][] = [[], [], [], []];
+  const [masses, charges] = [new Float64Array(count), new Float64Array(count)];
   await text.rows(count, (line, row) => {
     const words = wordsOf(line);
     // Widths differ between writers, and the segment may be blank, so fields count from the charge.
@@ -43,11 +73,20 @@ async function* frames(text: TextFile): Frames {
     }
     residues.push(words.slice(1, charge - 2).join(" "));
     moleculeNames.push(charge > 4 ? words[charge - 3] : "A");
-    types.push(words[charge - 2]);
+    atomNames.push(words[charge - 2]);
+    atomTypes.push(words[charge - 1]);
+    charges[row] = Number(words[charge]);
     masses[row] = text.number(words[charge + 1], "a mass");
   });
-  const molecules = moleculesOf(count, await readBonds(text, count), residues);
-  yield { positions: new Float64Array(3 * count), types, moleculeNames, masses, ...molecules };
+  // The beads of a model are told apart by their types in its force field, and other atoms by name.
+  const isModel = wantsBonded(options) && !options.mapping;
+  const structure = { ...(await readStructure(text, count, isModel)), charges };
+  yield {
+    positions: new Float64Array(3 * count),
+    types: isModel ? atomTypes : atomNames,
+    ...{ atomNames, moleculeNames, masses, structure },
+    ...moleculesOf(count, structure.terms[0].atoms, residues),
+  };
 }
 
 export const psf: TrajectoryFormat = {
@@ -56,4 +95,5 @@ export const psf: TrajectoryFormat = {
   recognises: ({ lines }) => /^PSF\b/.test(lines[0] ?? "") && lines.some((l) => /!N[TA]/.test(l)),
   read: fromText(frames),
   topology: "only",
+  bonds: true,
 };

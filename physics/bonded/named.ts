@@ -1,0 +1,18 @@
+// The bonded potentials that have a name. Energies are in kT.
+import { BondedKind } from "../../shared/generated/iozi/v1/topology.js";
+
+export interface BondedFamily {
+  /** The kinds of term that it suits. */
+  kinds: readonly BondedKind[];
+  /** The default of each parameter, or undefined where one must be given. */
+  defaults: Readonly<Record<string, number | undefined>>;
+}
+
+const { BOND, ANGLE, DIHEDRAL } = BondedKind;
+
+export const NAMED_BONDED: Readonly<Record<string, BondedFamily>> = {
+  /** k (x − at)². For angles and dihedrals, `at` is in degrees and k is per radian². */
+  harmonic: { kinds: [BOND, ANGLE, DIHEDRAL], defaults: { k: undefined, at: undefined } },
+  /** k (1 + cos(n x − phase)), with the phase in degrees. */
+  cosine: { kinds: [ANGLE, DIHEDRAL], defaults: { k: undefined, n: undefined, phase: 0 } },
+};
