@@ -5,6 +5,8 @@ import { Outcome } from "../shared/generated/iozi/v1/outcome.js";
 import { LIMITS } from "../shared/limits.js";
 import { counted, rounded } from "../shared/message-text.js";
 import { pairIndex } from "../shared/pairs.js";
+import { heldEnergy } from "./bonded/held-energy.js";
+import { histogramsOf, particlesForMolecules, withMolecules } from "./bonded/molecules.js";
 import {
   assembleEnsemble,
   checkEffort,
@@ -12,12 +14,14 @@ import {
   packingDiameters,
   type Setting,
 } from "./ensemble/assemble.js";
-import { boxOf, checkResolution, particlesFor } from "./ensemble/box.js";
+import { boxOf, checkResolution, particlesFor, USUAL_PARTICLES } from "./ensemble/box.js";
 import { observe } from "./ensemble/observe.js";
-import { isDrifting, phaseDiagnostics } from "./ensemble/phase-checks.js";
+import { isDrifting, phaseDiagnostics, unrelaxedChains } from "./ensemble/phase-checks.js";
 import { coreDiameter, LARGEST_ENERGY } from "./ensemble/potential-tables.js";
 import { roundingNotes, stateOutcome } from "./ensemble/state-outcome.js";
 import { waveShells } from "./ensemble/wave-vectors.js";
+import { bondedRows } from "./inversion/bonded-models.js";
+import { heldBondedOutcome } from "./outcome/bonded-outcome.js";
 import type { Procedure } from "./procedure.js";
 import { diagnostic, warningsFirst } from "../shared/diagnostics/diagnostic.js";
 import { clamp, sum, tabulate } from "./numerics/arrays.js";
@@ -60,12 +64,14 @@ function settingOf(
   potentials: RadialFunction[],
   cutoff: number,
 ): Setting {
-  const { densities } = job.states[state];
-  const box = boxOf(
-    densities,
-    job.dimension,
-    cutoff,
-    options.particles ?? particlesFor(densities, job.dimension, cutoff),
+  const point = job.states[state];
+  const { densities } = point;
+  const fewest = Math.max(USUAL_PARTICLES, particlesForMolecules(point));
+  const total = options.particles ?? particlesFor(densities, job.dimension, cutoff, fewest);
+  const { box, molecules } = withMolecules(
+    job,
+    point,
+    boxOf(densities, job.dimension, cutoff, total),
   );
   const cores = densities.map((_, a) =>
     coreDiameter(potentials[pairIndex(a, a, densities.length)], cutoff),
@@ -88,6 +94,7 @@ function settingOf(
   return {
     state,
     box,
+    molecules,
     cutoff,
     edges: tabulate(bins + 1, (bin) => bin * width),
     shells,
@@ -111,8 +118,11 @@ export function simulation(job: Job): Procedure {
   const ranges = given.map((potential) => options.cutoff ?? naturalRange(potential));
   const cutoff = Math.max(...ranges);
   const functions = given.map((potential, pair) => potentialFunction(potential, ranges[pair]));
-  const potentials = inverseTemperatures(job).map((beta) =>
-    functions.map((u) => (r: number) => beta * u(r)),
+  const energies = (job.topology?.types ?? []).map((type, t) =>
+    heldEnergy(job.bonded[t].potential ?? Potential.create(), type),
+  );
+  const [potentials, bonded] = [functions, energies].map((own) =>
+    inverseTemperatures(job).map((beta) => own.map((u) => (r: number) => beta * u(r))),
   );
   for (const u of potentials.flat()) checkDepth(u, cutoff);
   const settings = potentials.map((ofState, state) =>
@@ -145,17 +155,19 @@ export function simulation(job: Job): Procedure {
           iteration,
           effort,
           potentials: potentials[i],
+          bonded: bonded[i],
           warmStart: warmStarts.at(i),
         }),
       ),
     advance(iterate, ensembles, tallies) {
-      const observations = settings.map(({ box }, i) => observe(box, ensembles[i], tallies[i]));
+      const observations = settings.map((setting, i) => observe(setting, ensembles[i], tallies[i]));
       const drifting = observations.some(isDrifting);
       const finished = !drifting || iterate.iteration >= ATTEMPTS;
       const found = [
         ...settings.flatMap((setting, i) =>
           phaseDiagnostics(setting, observations[i], sweeps, whereOf(job, i)),
         ),
+        ...unrelaxedChains(Math.min(...observations.map(({ relaxation }) => relaxation))),
         ...(drifting ? [SHORT_EQUILIBRATION] : []),
         ...diagnostics,
       ];
@@ -166,6 +178,9 @@ export function simulation(job: Job): Procedure {
         diagnostics: warningsFirst(found),
         cutoff,
         pairs: given.map((potential) => ({ potential, held: true })),
+        bonded: histogramsOf(settings[0]).map((each, t) =>
+          heldBondedOutcome(bondedRows(each, energies[t]), energies[t]),
+        ),
         states: settings.map((setting, i) => stateOutcome(setting, observations[i], true)),
         moves: iterate.moves + moves,
       });

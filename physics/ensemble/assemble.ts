@@ -13,7 +13,9 @@ import type { Options } from "../../shared/generated/iozi/v1/job.js";
 import type { Ensemble, Feature } from "../../shared/generated/iozi/v1/sampling.js";
 import { ballVolume } from "../../shared/geometry.js";
 import { LIMITS } from "../../shared/limits.js";
-import { clamp, sumOver } from "../numerics/arrays.js";
+import { histogramsOf, type MoleculesInBox } from "../bonded/molecules.js";
+import { moleculeTables } from "../bonded/tables.js";
+import { clamp, sumOver, tabulate } from "../numerics/arrays.js";
 import type { RadialFunction } from "../potential/evaluate.js";
 import { type Box, squaredUnits } from "./box.js";
 import { potentialTables } from "./potential-tables.js";
@@ -23,6 +25,7 @@ import type { WaveShell } from "./wave-vectors.js";
 export interface Setting {
   state: number;
   box: Box;
+  molecules?: MoleculesInBox;
   cutoff: number;
   /** Of the bins of g, from 0. */
   edges: number[];
@@ -41,6 +44,8 @@ export interface Round {
   effort: Effort;
   /** In kT of this state, for each pair. */
   potentials: readonly RadialFunction[];
+  /** The same for each bonded type. */
+  bonded?: readonly RadialFunction[];
   warmStart?: WarmStart;
   features?: Feature[];
   covariantShells?: number;
@@ -97,8 +102,16 @@ export function movesOf({ systems, sweeps, equilibration }: Effort, box: Box): n
   return systems * (sweeps + equilibration) * box.total;
 }
 
+/** Every row of the counts has as many bins as the pairs have, so empty ones make room for a longer row. */
+function binEdgesOf(setting: Setting): number[] {
+  const own = setting.edges.slice(1).map((edge) => squaredUnits(setting.box, edge));
+  const bins = Math.max(own.length, ...histogramsOf(setting).map(({ edges }) => edges.length - 1));
+  return tabulate(bins, (bin) => own[Math.min(bin, own.length - 1)]);
+}
+
 export function assembleEnsemble(setting: Setting, trial: Round): Ensemble {
-  const { box, shells, diameters } = setting;
+  const { box, shells, diameters, molecules } = setting;
+  const warm = trial.warmStart?.configurations ?? [];
   const { systems, sweeps, equilibration } = trial.effort;
   const frameGap = frameGapFor(sweeps, setting.frameGap);
   const gapBetweenCores = Math.max(box.spacing - Math.max(...diameters), 0.1 * box.spacing);
@@ -119,11 +132,11 @@ export function assembleEnsemble(setting: Setting, trial: Round): Ensemble {
       trial.warmStart?.step ||
       clamp(Math.round((gapBetweenCores / box.side) * BOX_UNITS), 1, LARGEST_STEP),
     acceptance: ACCEPTANCE,
-    swaps: box.particles.length > 1 ? Math.ceil(box.total / 8) : 0,
+    swaps: box.particles.length > 1 && !molecules ? Math.ceil(box.total / 8) : 0,
     ...potentialTables(box, trial.potentials, setting.cutoff),
     logarithm: bytesOf(logarithmTable()),
     phase: bytesOf(phaseTable()),
-    binEdges: setting.edges.slice(1).map((edge) => squaredUnits(box, edge)),
+    binEdges: binEdgesOf(setting),
     shells: shells.map(({ vectors }) => {
       // Even one frame with S = N, a single drop, then fits.
       const most = (vectors.length / 3) * STRUCTURE_UNITS * box.total ** 2;
@@ -132,12 +145,13 @@ export function assembleEnsemble(setting: Setting, trial: Round): Ensemble {
     features: trial.features ?? [],
     covariantShells: trial.covariantShells ?? 0,
     forceShells: trial.forceShells ?? 0,
-    starts: trial.warmStart?.configurations ?? [],
+    // Chains forget their shapes slowly, so further systems take frames of their own.
+    starts: [...warm, ...(molecules?.starts.slice(warm.length, Math.min(systems, POOL)) ?? [])],
     packing: {
       diameters: diameters.map((diameter) => diameter / box.side),
       count: Math.min(systems, PACKINGS),
     },
     poolSize: Math.min(systems, POOL, Math.floor(LIMITS.poolBytes / (6 * box.total))),
-    molecules: undefined,
+    molecules: molecules && moleculeTables(molecules, trial.bonded ?? [], box),
   };
 }

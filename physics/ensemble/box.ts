@@ -23,14 +23,14 @@ const MARGIN = 1.2;
 /** With fewer of a species, its own pairs are too rare to sample. */
 const RAREST = 40;
 
-/** Whole counts by largest remainder, and at least two of a species so that it has a pair. */
-function apportion(densities: readonly number[], total: number): number[] {
+/** Whole counts by largest remainder, and at least `fewest` of each: two of a species, so that it has a pair. */
+export function apportion(densities: readonly number[], total: number, fewest = 2): number[] {
   const shares = densities.map((density) => (total * density) / sum(densities));
-  const counts = shares.map((share) => Math.max(2, Math.floor(share)));
+  const counts = shares.map((share) => Math.max(fewest, Math.floor(share)));
   while (sum(counts) !== total) {
     const sign = Math.sign(total - sum(counts));
     const claims = counts.map((count, a) =>
-      count + sign < 2 ? -Infinity : sign * (shares[a] - count),
+      count + sign < fewest ? -Infinity : sign * (shares[a] - count),
     );
     counts[claims.indexOf(largest(claims))] += sign;
   }

@@ -15,8 +15,11 @@ import type { Ensemble, Tally } from "../../shared/generated/iozi/v1/sampling.js
 import { pairsOf } from "../../shared/pairs.js";
 import { SUM, tallyLayout } from "../../shared/tally-layout.js";
 import { wideToDoubles } from "../../shared/wide-sums.js";
+import { histogramsOf } from "../bonded/molecules.js";
+import { bondedVirials } from "../bonded/tables.js";
 import { dot, sumOver, tabulate } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
+import type { Setting } from "./assemble.js";
 import type { Box } from "./box.js";
 
 /** With fewer blocks than this, their scatter says too little. */
@@ -25,13 +28,13 @@ export const FEWEST_BLOCKS = 8;
 /** Averages over some frames. */
 export interface Averages {
   frames: number;
-  /** Pairs in one frame, as [pair][bin]. */
+  /** Pairs in one frame, as [pair][bin]. The terms of each bonded type follow as further rows. */
   counts: Rows;
   /** Ashcroft–Langreth, as [pair][shell]. */
   structure: Rows;
   /** For each force shell, 1 − S + Im(ρ Σ q·βF exp(−i q·r)) / N q² of all species together. Its mean is zero. */
   imbalance: number[];
-  /** βU/N and βp/n. */
+  /** βU/N of the pairs, and βp/n. */
   energy: number;
   pressure: number;
 }
@@ -44,6 +47,8 @@ export interface Observation extends Averages {
   acceptance: number;
   /** The mean squared distance that a particle went in production, in mean spacings. */
   travel: number;
+  /** Of the slowest kind of molecule: by how many factors e its end-to-end vector forgot itself in production. */
+  relaxation: number;
   warmStart: WarmStart;
 }
 
@@ -77,8 +82,28 @@ function totalStructure({ particles, total }: Box, structure: Rows, shell: numbe
   });
 }
 
-export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation {
+/** Below this, a correlation is lost in its noise. */
+const FORGOTTEN = 0.05;
+
+/** The engine sums |R − R₀|² and R² + R₀² for each kind. */
+function relaxationOf(ensemble: Ensemble, total: Float64Array): number {
+  const { spansAt } = tallyLayout(ensemble);
+  const kinds = ensemble.molecules?.counts.length ?? 0;
+  const correlations = tabulate(
+    kinds,
+    (kind) => 1 - total[spansAt + 2 * kind] / total[spansAt + 2 * kind + 1] || 0,
+  );
+  return -Math.log(Math.max(FORGOTTEN, ...correlations));
+}
+
+export function observe(setting: Setting, ensemble: Ensemble, tally: Tally): Observation {
+  const { box } = setting;
   const { pairs, bins, countsAt, shellsAt, drivesAt } = tallyLayout(ensemble);
+  const rowEdges = [
+    ...pairsOf(box.particles.length).map(() => setting.edges),
+    ...histogramsOf(setting).map(({ edges }) => edges),
+  ];
+  const virials = bondedVirials(ensemble.molecules);
   const scales = structureScales(ensemble);
   const drives = driveScales(box, ensemble);
   const averagesOf = (row: Float64Array): Averages => {
@@ -88,11 +113,13 @@ export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation
         (scale, shell) => (scale * row[shellsAt + shell * pairs + pair]) / structureFrames,
       ),
     );
+    const counts = rowEdges.map((edges, i) =>
+      tabulate(edges.length - 1, (bin) => row[countsAt + i * bins + bin] / frames),
+    );
+    const ofBonds = sumOver(virials.length, (type) => dot(virials[type], counts[pairs + type]));
     return {
       frames,
-      counts: scales.map((_, pair) =>
-        tabulate(bins - 1, (bin) => row[countsAt + pair * bins + bin] / frames),
-      ),
+      counts,
       structure,
       imbalance: drives.map(
         (scale, shell) =>
@@ -101,7 +128,10 @@ export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation
           (scale * row[drivesAt + shell]) / structureFrames,
       ),
       energy: row[SUM.energy] / (ENERGY_UNITS * frames * box.total),
-      pressure: 1 + row[SUM.virial] / (VIRIAL_UNITS * frames * box.total * box.dimension),
+      pressure:
+        1 +
+        row[SUM.virial] / (VIRIAL_UNITS * frames * box.total * box.dimension) +
+        ofBonds / (box.total * box.dimension),
     };
   };
   const rows = tally.blocks.map(({ sums }) => wideToDoubles(sums));
@@ -118,6 +148,7 @@ export function observe(box: Box, ensemble: Ensemble, tally: Tally): Observation
     early: halved ? averagesOf(early) : undefined,
     acceptance: total[SUM.accepted] / (particles * ensemble.frames * ensemble.frameGap),
     travel: (total[SUM.displacement] / particles) * (box.side / BOX_UNITS / box.spacing) ** 2,
+    relaxation: relaxationOf(ensemble, total),
     warmStart: {
       configurations: tally.pool.map(({ coordinates }) => coordinates),
       step: Math.round(total[SUM.step] / ensemble.systems),

@@ -47,11 +47,16 @@ export function hasStrayBlocks({ box, edges }: Setting, { blocks }: Observation)
 }
 
 /** Whether the longest wave of the box holds a fixed share of a species, as a drop or a slab does. */
-function isSeparated({ box }: Setting, { structure }: Observation): boolean {
+function isSeparated({ box, molecules }: Setting, { structure }: Observation): boolean {
+  // The beads of one molecule scatter in step.
+  const beads = Math.max(
+    1,
+    ...(molecules?.topology.kinds ?? []).map(({ species }) => species.length),
+  );
   return box.particles.some(
     (count, a) =>
       structure[pairIndex(a, a, box.particles.length)][0] >
-      Math.max(SEPARATED.least, SEPARATED.share * count),
+      Math.max(SEPARATED.least * beads, SEPARATED.share * count),
   );
 }
 
@@ -63,6 +68,12 @@ export function isDrifting(observation: Observation): boolean {
     const { value, error } = estimate(observation, (averages) => averages[key]);
     return Math.abs(early[key] - value) > DRIFT * error + ROUNDING;
   });
+}
+
+/** `relaxation` counts the factors e by which the slowest kind of molecule has forgotten its start. */
+export function unrelaxedChains(relaxation: number): Diagnostic[] {
+  const finding = `The molecules have not relaxed within this run: their end-to-end vectors keep ${Math.round(100 * Math.exp(-relaxation))}% of their start. What depends on the shape of whole chains may be off by more than the error bars.`;
+  return relaxation < 1 ? [diagnostic("chains-not-relaxed", finding)] : [];
 }
 
 export function phaseDiagnostics(

@@ -17,7 +17,7 @@ const CELL_WIDTH = 0.0015;
 const CELL_RISE = 0.12;
 
 /** A wall keeps rising, slowly, so that particles that start inside it are pushed out. */
-function bounded(u: number): number {
+export function bounded(u: number): number {
   if (Number.isNaN(u)) return LARGEST_ENERGY;
   return clamp(
     u > WALL ? WALL + 20 * Math.log1p((u - WALL) / 20) : u,

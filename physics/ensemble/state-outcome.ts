@@ -1,10 +1,15 @@
+import { median, range } from "d3-array";
 import { diagnostic, harmless } from "../../shared/diagnostics/diagnostic.js";
 import { Curve, type Diagnostic } from "../../shared/generated/iozi/v1/job.js";
 import type { StateOutcome } from "../../shared/generated/iozi/v1/outcome.js";
+import { histogramsOf } from "../bonded/molecules.js";
 import { tabulate } from "../numerics/arrays.js";
 import type { Setting } from "./assemble.js";
 import { idealCounts, roundingOf } from "./box.js";
 import { type Averages, estimate, type Observation } from "./observe.js";
+
+/** In usual widths: a bin that only covers what lies outside a distribution. */
+const WIDE = 1.5;
 
 export function centresOf(edges: readonly number[]): number[] {
   return tabulate(edges.length - 1, (bin) => (edges[bin] + edges[bin + 1]) / 2);
@@ -12,7 +17,7 @@ export function centresOf(edges: readonly number[]): number[] {
 
 /** What one state's simulation measured, with standard errors. */
 export function stateOutcome(
-  { box, edges, shells }: Setting,
+  { box, edges, shells, molecules }: Setting,
   observation: Observation,
   withBlocks: boolean,
 ): StateOutcome {
@@ -31,15 +36,13 @@ export function stateOutcome(
   };
   // Blocks of unequal weight would not average to g.
   const even = observation.blocks.every(({ frames }) => frames === observation.blocks[0].frames);
+  const kept = withBlocks && even ? observation.blocks : [];
+  const ideals = idealCounts(box, edges);
   return {
     particles: box.particles,
     box: box.side,
-    fits: idealCounts(box, edges).map((ideal, pair) => ({
-      g: curve(
-        centresOf(edges),
-        ({ counts }, bin) => counts[pair][bin] / ideal[bin],
-        withBlocks && even ? observation.blocks : [],
-      ),
+    fits: ideals.map((ideal, pair) => ({
+      g: curve(centresOf(edges), ({ counts }, bin) => counts[pair][bin] / ideal[bin], kept),
       s: curve(
         shells.map(({ q }) => q),
         ({ structure }, shell) => structure[pair][shell],
@@ -52,9 +55,29 @@ export function stateOutcome(
     betaPressureOverDensity: estimate(observation, ({ pressure }) => pressure),
     acceptance: observation.acceptance,
     curves: [],
-    distributions: [],
-    molecules: [],
-    configuration: new Uint8Array(),
+    distributions: histogramsOf({ molecules }).map(({ edges: all, terms, target }, type) => {
+      // The wide bins outside the even ones are as good as empty.
+      const width = (bin: number): number => all[bin + 1] - all[bin];
+      const usual = median(tabulate(all.length - 1, width))!;
+      const shown = range(all.length - 1).filter((bin) => width(bin) < WIDE * usual);
+      const x = shown.map((bin) => all[bin] + width(bin) / 2);
+      const density = ({ counts }: Averages, i: number): number =>
+        counts[ideals.length + type][shown[i]] / terms / width(shown[i]);
+      const wanted = (value: (share: number) => number): number[] =>
+        shown.map((bin) => value(target!.shares[bin]) / width(bin));
+      return {
+        simulated: curve(x, density, kept),
+        target:
+          target &&
+          Curve.create({
+            x,
+            y: wanted((share) => share),
+            error: target.noiseKnown ? wanted((share) => Math.sqrt(share / target.samples)) : [],
+          }),
+      };
+    }),
+    molecules: molecules?.counts ?? [],
+    configuration: (molecules && observation.warmStart.configurations[0]) ?? new Uint8Array(),
   };
 }
 

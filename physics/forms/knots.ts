@@ -15,7 +15,7 @@ export interface KnotData {
   gamma: () => number[];
 }
 
-interface Point {
+export interface Point {
   r: number;
   y: number;
   weight: number;
@@ -61,6 +61,11 @@ function parabolicTie(knots: readonly number[]): number[] {
   return third.slice(1).map((value) => -value / third[0]);
 }
 
+/** A value of βu with its variance. */
+export function pointOf(r: number, y: number, variance: number): Point {
+  return { r, y, weight: 1 / (variance + RESOLUTION ** 2) };
+}
+
 function pointsOf(
   { target: { edges, g, variance } }: KnotData,
   foot: number,
@@ -69,13 +74,7 @@ function pointsOf(
 ): Point[] {
   return centresOf(edges).flatMap((r, bin) =>
     edges[bin] >= foot && r < cutoff && g[bin] > EMPTY
-      ? [
-          {
-            r,
-            y: (gamma[bin] ?? 0) - Math.log(g[bin]),
-            weight: 1 / (variance[bin] / g[bin] ** 2 + RESOLUTION ** 2),
-          },
-        ]
+      ? pointOf(r, (gamma[bin] ?? 0) - Math.log(g[bin]), variance[bin] / g[bin] ** 2)
       : [],
   );
 }
@@ -111,6 +110,32 @@ function excessMisfit(knots: number[], points: Point[]): number[] {
   return squares.map(
     (square, i) => square - counts[i] - SIGNIFICANT * (Math.sqrt(2 * counts[i]) + 1),
   );
+}
+
+/** Adds knots to `knots` while a spline misses any set of points. `middleOf` gives the place to split an interval at. */
+export function splitKnots(
+  knots: number[],
+  pointSets: Point[][],
+  most: number,
+  middleOf: (interval: number) => number | undefined,
+): void {
+  while (knots.length < most) {
+    const excesses = pointSets.map((points) => excessMisfit(knots, points));
+    const excess = excesses[0].map(
+      (_, i) => Math.max(...excesses.map((each) => each[i])) - (knots[i] === 0 ? CLEAR_MISFIT : 0),
+    );
+    // A sharp feature also spoils the fit beside it, so only the worst interval of a run is split.
+    const added = excess.flatMap((value, i) => {
+      if (value <= 0 || value < (excess[i - 1] ?? 0) || value < (excess[i + 1] ?? 0)) return [];
+      const own = middleOf(i);
+      return own === undefined
+        ? [i - 1, i + 1, i - 2, i + 2].flatMap((near) => middleOf(near) ?? []).slice(0, 2)
+        : [own];
+    });
+    if (added.length === 0) break;
+    knots.push(...new Set(added));
+    knots.sort((a, b) => a - b);
+  }
 }
 
 /**
@@ -189,23 +214,7 @@ export function placeKnots(
     return inside.length > 0 ? inside[(inside.length - 1) >> 1] : undefined;
   };
   const pointSets = data.map((each) => pointsOf(each, foot, cutoff));
-  while (knots.length < MOST_KNOTS) {
-    const excesses = pointSets.map((points) => excessMisfit(knots, points));
-    const excess = excesses[0].map(
-      (_, i) => Math.max(...excesses.map((each) => each[i])) - (knots[i] === 0 ? CLEAR_MISFIT : 0),
-    );
-    // A sharp feature also spoils the fit beside it, so only the worst interval of a run is split.
-    const added = excess.flatMap((value, i) => {
-      if (value <= 0 || value < (excess[i - 1] ?? 0) || value < (excess[i + 1] ?? 0)) return [];
-      const own = middleOf(i);
-      return own === undefined
-        ? [i - 1, i + 1, i - 2, i + 2].flatMap((near) => middleOf(near) ?? []).slice(0, 2)
-        : [own];
-    });
-    if (added.length === 0) break;
-    knots.push(...new Set(added));
-    knots.sort((a, b) => a - b);
-  }
+  splitKnots(knots, pointSets, MOST_KNOTS, middleOf);
 
   if (foot > 0) return knots;
 

@@ -14,7 +14,7 @@ import { centreOf, type KnotData, placeKnots } from "./knots.js";
 /** A cubic has four coefficients, and inner knots keep away from the ends. */
 const FEWEST_BINS = 6;
 /** In kT. A wall's slope doubles over about this rise, as that of r^−12 does at its foot. */
-const WALL_STIFFENING = 12;
+export const WALL_STIFFENING = 12;
 /** In kT: the prior on the difference of neighbouring coefficients. It counts only where no pair was seen. */
 const NEIGHBOURS = 30;
 /** Points that average the Boltzmann factor over the first bin. */

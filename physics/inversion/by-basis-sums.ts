@@ -15,9 +15,10 @@ export const byBasisSums: Estimator<Assessment> = {
   diagnostics: inputDiagnostics,
 
   trials: (problem, theta) =>
-    trialsOf(problem, theta).map(({ state, potentials, features }) => ({
+    trialsOf(problem, theta).map(({ state, potentials, bonded, features }) => ({
       setting: state,
       potentials,
+      bonded,
       features: features.map(featureOf),
       covariantShells: state.longShells,
       forceShells: state.forceShells,

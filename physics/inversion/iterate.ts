@@ -9,7 +9,8 @@ import type { Problem } from "./problem.js";
 import { effortToCheck, firstEffort, movesFor, scheduled } from "./schedule.js";
 import { seedOf } from "./seed.js";
 
-const knotsOf = ({ fitted }: Problem): number[] => fitted.flatMap(({ knots = [] }) => knots);
+const knotsOf = ({ bonded, fitted }: Problem): number[] =>
+  [...bonded, ...fitted].flatMap(({ knots = [] }) => knots);
 
 /** The first guess. After a change of course, the run keeps its count of iterations and moves. */
 export function firstIterate(problem: Problem, before?: Iterate): Iterate {
@@ -32,7 +33,7 @@ export function isOnKnots(problem: Problem, { knots }: Iterate): boolean {
   const ours = knotsOf(problem);
   return (
     knots.length === ours.length &&
-    knots.every((knot, i) => Math.abs(knot - ours[i]) <= ROUNDING * knot)
+    knots.every((knot, i) => Math.abs(knot - ours[i]) <= ROUNDING * Math.abs(knot))
   );
 }
 
@@ -49,6 +50,12 @@ export function revisedIterate(problem: Problem, next: Iterate, isFresh = false)
     warmStarts: problem.revision.cutoff === next.revision?.cutoff ? next.warmStarts : [],
     effort: effortToCheck(problem, next),
   };
+}
+
+/** Systems that start afresh have forgotten nothing yet. */
+function relaxationAfter({ relaxation, warmStarts }: Iterate, { comparisons }: Proposal): number {
+  const own = Math.min(...comparisons.map(({ observation }) => observation.relaxation));
+  return own + (warmStarts.length > 0 ? relaxation : 0);
 }
 
 export function nextIterate(
@@ -80,6 +87,7 @@ export function nextIterate(
     iteration: iteration + 1,
     summaries: [...iterate.summaries, summary],
     moves: iterate.moves + summary.moves,
+    relaxation: problem.job.topology && relaxationAfter(iterate, assessment),
     knots: iterate.knots,
     revision: iterate.revision,
     evidence: updated.isSettled ? evidence : [],

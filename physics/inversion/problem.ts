@@ -16,6 +16,7 @@ import { potentialFunction, type RadialFunction } from "../potential/evaluate.js
 import type { Landmarks } from "../targets/landmarks.js";
 import type { StateModel } from "../targets/state-model.js";
 import { targetGamma } from "../theory/target-gamma.js";
+import { type BondedModel, bondedModels } from "./bonded-models.js";
 import { type TableRows, tableRowsOf } from "./table-rows.js";
 
 export interface PairModel extends Parametrization {
@@ -50,6 +51,7 @@ export interface Problem extends Omit<Preparation, "landmarks"> {
   pairs: PairModel[];
   /** Those that have coefficients. */
   fitted: FittedPair[];
+  bonded: BondedModel[];
   /** The number of coefficients. */
   size: number;
   /** The inverse covariance of their prior, for each frame that the targets are worth. */
@@ -64,7 +66,9 @@ const MOST_COEFFICIENTS = Math.floor(0.7 * LIMITS.covariates);
 /** As a share of the cutoff. The tolerance applies from the first peak on, so that range may not be empty. */
 const LAST_PEAK = 0.9;
 
-export function ownPart({ offset, size }: PairModel, theta: readonly number[]): number[] {
+type Model = Pick<PairModel, "offset" | "size" | "prior">;
+
+export function ownPart({ offset, size }: Model, theta: readonly number[]): number[] {
   return theta.slice(offset, offset + size);
 }
 
@@ -91,10 +95,22 @@ export function potentialsOf(
     .map((u) => (r) => beta * u(r));
 }
 
+/** u of each bonded type, in kT of one state. */
+export function bondedEnergiesOf(
+  { bonded }: Problem,
+  { beta }: StateModel,
+  theta: readonly number[],
+): RadialFunction[] {
+  return bonded.map((model) => model.energy(ownPart(model, theta))).map((u) => (x) => beta * u(x));
+}
+
 function withDefaults(job: Job): Options {
   const options = job.options ?? Options.create();
   const usable = (Object.keys(METHODS) as MethodName[]).filter((name) => !METHODS[name].lacks(job));
-  const name = options.method ? methodName(options.method) : (usable[0] ?? "least-squares");
+  const asked = options.method && methodName(options.method);
+  // The closure knows nothing of bonds, and the diagnostics say so.
+  const name =
+    asked && !(asked === "iozi" && job.topology) ? asked : (usable[0] ?? "least-squares");
   if (!usable.includes(name)) {
     throw refusal(
       `--method ${name} ${METHODS[name].lacks(job)}`,
@@ -114,8 +130,8 @@ function withDefaults(job: Job): Options {
 function pairModels(
   { job, states, cutoff, landmarks: found }: Preparation,
   gammas: Problem["gammas"],
+  offset: number,
 ): PairModel[] {
-  let offset = 0;
   const models = job.pairs.map((given, pair): PairModel => {
     const closest = found[pair];
     const landmarks = closest && { ...closest, peak: Math.min(closest.peak, LAST_PEAK * cutoff) };
@@ -149,9 +165,9 @@ function stateWeights(states: StateModel[]): number[] {
   return weights.map((weight) => weight / sum(weights));
 }
 
-function priorOf(pairs: PairModel[], size: number, frames: number): Rows {
+function priorOf(models: Model[], size: number, frames: number): Rows {
   const joined = zeros(size, size);
-  for (const { prior = [], offset } of pairs)
+  for (const { prior = [], offset } of models)
     prior.forEach((row, k) =>
       row.forEach((value, l) => (joined[offset + k][offset + l] = value / frames)),
     );
@@ -168,11 +184,12 @@ export function problemOf(given: Job, revision = Revision.create()): Problem {
   const prepared = method.prepare(given, options, revision, method);
   const { job, cutoff, isClipped, states } = prepared;
   const gammas = once(() => states.map((state) => targetGamma(heldPotentials(job, cutoff), state)));
-  const pairs = pairModels(prepared, gammas);
+  const bonded = bondedModels(job, states);
+  const pairs = pairModels(prepared, gammas, sum(bonded.map((model) => model.size)));
   const fitted = pairs.filter((model): model is FittedPair => model.size > 0);
-  const size = sum(fitted.map((model) => model.size));
-  const prior = priorOf(fitted, size, sum(states.map(({ frames }) => frames)));
-  const [weights, rows] = [stateWeights(states), tableRowsOf(fitted, cutoff)];
+  const size = sum([...bonded, ...fitted].map((model) => model.size));
+  const prior = priorOf([...bonded, ...fitted], size, sum(states.map(({ frames }) => frames)));
+  const [weights, rows] = [stateWeights(states), tableRowsOf(fitted, cutoff, bonded)];
   return {
     job,
     revision,
@@ -184,6 +201,7 @@ export function problemOf(given: Job, revision = Revision.create()): Problem {
     weights,
     pairs,
     fitted,
+    bonded,
     size,
     prior,
     rows,

@@ -1,5 +1,6 @@
 // One potential on trial at one state, and the sums that its simulation has to take.
 import { bisectLeft } from "d3-array";
+import { histogramsOf } from "../bonded/molecules.js";
 import { clamp, ROUNDING, sum, tabulate } from "../numerics/arrays.js";
 import { type Rows, transposed, zeros } from "../numerics/linear-algebra.js";
 import { type BinSum, binSum } from "../observables/bin-sums.js";
@@ -7,17 +8,19 @@ import { OBSERVABLES } from "../observables/index.js";
 import type { LinearMap } from "../observables/observable.js";
 import type { RadialFunction } from "../potential/evaluate.js";
 import type { StateModel } from "../targets/state-model.js";
-import { ownPart, potentialsOf, type Problem } from "./problem.js";
+import { bondedEnergiesOf, ownPart, potentialsOf, type Problem } from "./problem.js";
 
 export interface Trial {
   state: StateModel;
   /** In kT of this state, for each pair. */
   potentials: RadialFunction[];
-  /** The basis sums: for each coefficient, A_k = Σ ∂u/∂θ_k over the pairs of a frame. */
+  /** The same for each bonded type. */
+  bonded: RadialFunction[];
+  /** The basis sums: for each coefficient, A_k = Σ ∂u/∂θ_k over the pairs or the terms of a frame. */
   basis: BinSum[];
   /** ∂(−Σ r u′)/∂θ_k, with the configurations fixed. */
   virialGradients: BinSum[];
-  /** −Σ r u′ of each pair, if the pressure is held. */
+  /** −Σ r u′ of each pair and each bonded type, if the pressure is held. */
   virials: BinSum[];
   /** Shapes that the potential of a fitted pair may have if it goes on past the cutoff. Each is 1 within it. */
   tails: BinSum[];
@@ -36,14 +39,38 @@ const STEP = 1e-5;
 /** In cutoffs. Bins that end sooner cannot show a tail. */
 const SHORTEST_TAIL = 1.05;
 
+/** A row of the counts: that of a pair, or of a bonded type. */
+interface Axis {
+  row: number;
+  edges: readonly number[];
+  /** Where its potential ends. */
+  cutoff: number;
+  jacobian(r: number): number;
+  isLength: boolean;
+}
+
+function axesOf(state: StateModel): Axis[] {
+  const { edges, cutoff, box, ideal } = state;
+  const shell = (r: number): number => r ** (box.dimension - 1);
+  return [
+    ...ideal.map((_, row) => ({ row, edges, cutoff, jacobian: shell, isLength: true })),
+    ...histogramsOf(state).map(({ coordinate: { jacobian, isLength }, edges: own }, type) => ({
+      row: ideal.length + type,
+      edges: own,
+      cutoff: own[own.length - 1],
+      jacobian,
+      isLength,
+    })),
+  ];
+}
+
 /** The mean over each bin of some functions of r, weighted as pairs are spread within the bin. */
 function binMeans(
-  state: StateModel,
+  { edges, cutoff, jacobian }: Axis,
   u: RadialFunction,
   size: number,
   add: (r: number, weight: number, into: number[]) => void,
 ): Rows {
-  const { edges, cutoff, box } = state;
   const rows = zeros(bisectLeft(edges, cutoff * (1 - ROUNDING)), size);
   rows.forEach((row, bin) => {
     const r = tabulate(
@@ -52,37 +79,50 @@ function binMeans(
     );
     const energies = r.map(u);
     const lowest = Math.min(...energies);
-    const weights = r.map((at, i) => at ** (box.dimension - 1) * Math.exp(lowest - energies[i]));
+    const weights = r.map((at, i) => jacobian(at) * Math.exp(lowest - energies[i]));
     const total = sum(weights);
     r.forEach((at, i) => at < cutoff && add(at, weights[i] / total, row));
   });
   return rows;
 }
 
-function virialSum(state: StateModel, pair: number, u: RadialFunction): BinSum {
-  const means = binMeans(state, u, 1, (r, weight, into) => {
+function virialSum(state: StateModel, axis: Axis, u: RadialFunction): BinSum {
+  const means = binMeans(axis, u, 1, (r, weight, into) => {
     const virial = (u(r * (1 - STEP)) - u(r)) / STEP;
-    if (u(r) < REACHED) into[0] += weight * clamp(virial, -LARGEST_VIRIAL, LARGEST_VIRIAL);
+    if (axis.isLength && u(r) < REACHED)
+      into[0] += weight * clamp(virial, -LARGEST_VIRIAL, LARGEST_VIRIAL);
   });
-  return binSum(state, pair, means.flat());
+  return binSum(state, axis.row, means.flat());
 }
 
-/** The basis sums and the gradients of the virial. `potentials` say where pairs lie within a bin. */
+/** The basis sums and the gradients of the virial. `potentials` say where the pairs, and then the terms, lie within a bin. */
 export function basisOf(
-  { fitted }: Problem,
+  { fitted, bonded }: Problem,
   state: StateModel,
   theta: readonly number[],
   potentials: readonly RadialFunction[],
 ): Pick<Trial, "basis" | "virialGradients"> {
-  const sums = fitted.map((model) => {
-    const [{ pair, size }, own] = [model, ownPart(model, theta)];
-    const means = binMeans(state, potentials[pair], 2 * size, (r, weight, into) =>
-      model.gradient(own, r, (k, value, slope) => {
+  const axes = axesOf(state);
+  const models = [
+    ...bonded.map(({ type, size, gradient }) => ({
+      axis: axes[state.ideal.length + type],
+      size,
+      gradient,
+    })),
+    ...fitted.map((model) => ({
+      axis: axes[model.pair],
+      size: model.size,
+      gradient: model.gradient.bind(model, ownPart(model, theta)),
+    })),
+  ];
+  const sums = models.map(({ axis, size, gradient }) => {
+    const means = binMeans(axis, potentials[axis.row], 2 * size, (r, weight, into) =>
+      gradient(r, (k, value, slope) => {
         into[k] += weight * value;
-        into[size + k] -= weight * r * slope;
+        if (axis.isLength) into[size + k] -= weight * r * slope;
       }),
     );
-    return transposed(means).map((weights) => binSum(state, pair, weights));
+    return transposed(means).map((weights) => binSum(state, axis.row, weights));
   });
   return {
     basis: sums.flatMap((own) => own.slice(0, own.length / 2)),
@@ -101,19 +141,21 @@ export function tailShapes(centres: readonly number[], cutoff: number): Rows {
 
 function trialOf(problem: Problem, state: StateModel, theta: readonly number[]): Trial {
   const potentials = potentialsOf(problem, state, theta);
-  const { basis, virialGradients } = basisOf(problem, state, theta, potentials);
+  const bonded = bondedEnergiesOf(problem, state, theta);
+  const all = [...potentials, ...bonded];
+  const { basis, virialGradients } = basisOf(problem, state, theta, all);
   const maps = OBSERVABLES.map((observable) => observable.maps(problem, state, basis));
   const virials =
     state.point.pressure === undefined
       ? []
-      : potentials.map((u, pair) => virialSum(state, pair, u));
+      : axesOf(state).map((axis) => virialSum(state, axis, all[axis.row]));
   const tails = problem.fitted.flatMap(({ pair }) =>
     tailShapes(state.centres, state.cutoff).map((shape) => binSum(state, pair, shape)),
   );
   const features = [
     ...new Set([...basis, ...maps.flat().flatMap(({ sums = [] }) => sums), ...tails, ...virials]),
   ];
-  return { state, potentials, basis, virialGradients, virials, tails, maps, features };
+  return { state, potentials, bonded, basis, virialGradients, virials, tails, maps, features };
 }
 
 const latest = new WeakMap<Problem, { theta: readonly number[]; trials: Trial[] }>();

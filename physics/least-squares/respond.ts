@@ -83,7 +83,7 @@ export function respond(
   const { box, grid, classes, centres, beta } = state;
   const potentials = potentialsOf(problem, state, theta);
   const observation = mergeClasses(
-    observe(splitClasses(state, potentials).setting.box, ensemble, tally),
+    observe(splitClasses(state, potentials).setting, ensemble, tally),
     classes,
   );
   const corrections = balanceCorrections(observation);

@@ -97,6 +97,7 @@ export const iozi: InversionMethod = {
     `IO-ZI with the ${CLOSURE_NAMES[options.closure]} closure and ${mixingName(options)}`,
   lacks: (job) =>
     ON_BINS_OF_G.lacks(job) ??
+    (job.topology && "does not apply to molecules") ??
     (hasS(job)
       ? undefined
       : "needs S(q), from well below its main peak, for every pair that is fitted"),

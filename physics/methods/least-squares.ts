@@ -5,8 +5,11 @@ import type { InversionMethod } from "./method.js";
 
 export const leastSquares: InversionMethod = {
   title: () => "Least squares on the measured curves",
-  lacks: ({ states }) =>
-    states.some(({ pressure }) => pressure !== undefined) ? "cannot hold the pressure" : undefined,
+  lacks: ({ states, topology }) =>
+    (topology && "does not apply to molecules") ??
+    (states.some(({ pressure }) => pressure !== undefined)
+      ? "cannot hold the pressure"
+      : undefined),
   fits: "curves",
   prepare,
   fitsStructure: false,

@@ -1,6 +1,7 @@
 // Weighted sums of the pairs in bins. The engine takes their covariance over frames, and target and
 // simulation give them by exactly the same rule.
 import type { Feature } from "../../shared/generated/iozi/v1/sampling.js";
+import { histogramsOf } from "../bonded/molecules.js";
 import { sumOver } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
 import type { StateModel } from "../targets/state-model.js";
@@ -14,15 +15,21 @@ export interface BinSum extends Feature {
 const USUAL_SUM = 2 ** 25;
 const FINEST_SCALE = 2 ** 20;
 
-/** `dense` has a weight for each bin of the state, from the first on. */
-export function binSum({ ideal, g }: StateModel, pair: number, dense: number[]): BinSum {
+/** About the most that a bin of a pair, or of a bonded type, holds in one frame. */
+function usualCount(state: StateModel, row: number, bin: number): number {
+  const { ideal, g } = state;
+  if (row < ideal.length) return ideal[row][bin] * Math.max(1, g[row]?.g[bin] ?? 1);
+  const { terms, target } = histogramsOf(state)[row - ideal.length];
+  return terms * (target?.shares[bin] ?? 1);
+}
+
+/** `dense` has a weight for each bin, from the first on. The bonded types count as further pairs. */
+export function binSum(state: StateModel, pair: number, dense: number[]): BinSum {
   const firstBin = Math.max(0, dense.findIndex(Boolean));
   const weights = dense.slice(firstBin, Math.max(firstBin, dense.findLastIndex(Boolean)) + 1);
   const usual = sumOver(
     weights.length,
-    (i) =>
-      Math.abs(weights[i]) *
-      (1 + ideal[pair][firstBin + i] * Math.max(1, g[pair]?.g[firstBin + i] ?? 1)),
+    (i) => Math.abs(weights[i]) * (1 + usualCount(state, pair, firstBin + i)),
   );
   const scale = Math.min(FINEST_SCALE, 2 ** Math.floor(Math.log2(USUAL_SUM / (usual + 1))));
   return {

@@ -1,6 +1,11 @@
+import { bondedDistributions } from "./bonded-distributions.js";
 import type { Observable } from "./observable.js";
 import { pairCorrelation } from "./pair-correlation.js";
 import { structureFactor } from "./structure-factor.js";
 
-/** g stands first: every method fits its first data, the basis sums. */
-export const OBSERVABLES: readonly Observable[] = [pairCorrelation, structureFactor];
+/** The first two stay first: their data begin with the basis sums, which every method fits. */
+export const OBSERVABLES: readonly Observable[] = [
+  bondedDistributions,
+  pairCorrelation,
+  structureFactor,
+];

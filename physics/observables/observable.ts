@@ -40,6 +40,6 @@ export interface Observable {
   /** None, if the state has no such data. `basis` has the sum of ∂u/∂θ_k over pairs, for each coefficient. */
   maps(problem: Problem, state: StateModel, basis: readonly BinSum[]): LinearMap[];
   measure(problem: Problem, state: StateModel, maps: LinearMap[], simulated: Averages): Measurement;
-  /** Vectors over its data, whose outer products sum to their covariance. Only data that a method fits need them. */
+  /** Vectors over its data, whose outer products sum to their covariance. Only data that a method fits beside the basis sums need them. */
   noise?(comparison: Comparison, maps: LinearMap[]): Rows;
 }

@@ -37,7 +37,10 @@ export const pairCorrelation: Observable = {
   name: "g",
 
   maps: ({ fitted }, state, basis) =>
-    [...basis, ...fitted.flatMap(({ pair }) => windowsBeyond(state, pair))].map((sum) => ({
+    [
+      ...basis.filter(({ pair }) => pair < state.ideal.length),
+      ...fitted.flatMap(({ pair }) => windowsBeyond(state, pair)),
+    ].map((sum) => ({
       sums: [sum],
     })),
 
@@ -70,22 +73,5 @@ export const pairCorrelation: Observable = {
         }),
       ),
     };
-  },
-
-  // Blocks give the noise of the basis sums directly. An error column, or the roughness of g, gives
-  // only single bins, so their correlation is taken to be that of our own frames.
-  noise({ state, basis, basisCovariance }) {
-    const { g, frames, blocks } = state;
-    if (blocks === 0)
-      return squareRoot(basisCovariance.map((row) => row.map((value) => value / frames)));
-    // (n − 1)/(n − 3) is the variance of Student's t.
-    const factor = 1 / Math.sqrt(blocks * (blocks - 3));
-    const deviation = (i: number): Rows =>
-      perBin(
-        state,
-        (pairs, pair, bin) =>
-          factor * pairs * (g[pair] ? g[pair].blocks[i][bin] - g[pair].g[bin] : 0),
-      );
-    return Array.from({ length: blocks }, (_, i) => sumsOf(basis, deviation(i)));
   },
 };

@@ -10,6 +10,7 @@ import { impactOf } from "../update/assess.js";
 import { densityErrors } from "../update/distortions.js";
 import { excessMisfit } from "../update/misfit.js";
 import type { Proposal } from "../update/proposal.js";
+import { ofMolecules } from "./bonded-diagnostics.js";
 import { causes } from "./causes.js";
 import { isLost } from "./verdict.js";
 import { contradictions } from "./contradictions.js";
@@ -121,7 +122,15 @@ const course: AnyTest = function* ({ problem: { revision, cutoff } }) {
 export const ofAnyFit: AnyTest = (fit) =>
   [phases, equilibration, tolerance, course].flatMap((test) => [...test(fit)]);
 
-const TESTS: Test[] = [misfits, causes, contradictions, unchecked, resolution, ofAnyFit];
+const TESTS: Test[] = [
+  misfits,
+  ofMolecules,
+  causes,
+  contradictions,
+  unchecked,
+  resolution,
+  ofAnyFit,
+];
 
 export const fitDiagnostics = (fit: Parameters<Test>[0]): Diagnostic[] =>
   TESTS.flatMap((test) => [...test(fit)]);

@@ -1,7 +1,7 @@
 // What is amiss in a problem before any simulation.
 import { bisectLeft } from "d3-array";
 import { diagnostic, harmless } from "../../shared/diagnostics/diagnostic.js";
-import type { Diagnostic } from "../../shared/generated/iozi/v1/job.js";
+import { type Diagnostic, Method } from "../../shared/generated/iozi/v1/job.js";
 import { rounded } from "../../shared/message-text.js";
 import { pairName } from "../../shared/pairs.js";
 import { roundingNotes } from "../ensemble/state-outcome.js";
@@ -79,7 +79,20 @@ function* ofBins({ job, fitted }: Problem): Generator<Diagnostic> {
   }
 }
 
+function* ofClosure({ job: { topology, options } }: Problem): Generator<Diagnostic> {
+  const isAsked = options?.method === Method.IOZI || (!options?.method && options?.closure);
+  const finding =
+    "The closure of IO-ZI holds for free particles and not for molecules, so Newton's method is used.";
+  if (topology && isAsked) yield diagnostic("closure-not-used", finding);
+}
+
 export function inputDiagnostics(problem: Problem): Diagnostic[] {
   const ofStates = problem.states.flatMap((state) => [...ofState(problem, state)]);
-  return [...problem.job.diagnostics, ...ofCutoff(problem), ...ofBins(problem), ...ofStates];
+  return [
+    ...problem.job.diagnostics,
+    ...ofClosure(problem),
+    ...ofCutoff(problem),
+    ...ofBins(problem),
+    ...ofStates,
+  ];
 }

@@ -1,6 +1,7 @@
 import type { Diagnostic } from "../../shared/generated/iozi/v1/job.js";
 import type { FittedParameter, Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import type { Proposal } from "../update/proposal.js";
+import { bondedOutcomes } from "./bonded-outcome.js";
 import type { Fit } from "./fit.js";
 import { pairOutcomes } from "./pair-outcome.js";
 import { endingOf } from "./verdict.js";
@@ -35,6 +36,6 @@ export function outcomeOf(fit: Fit<Proposal>, findings: Findings, mayEnd: boolea
     targetNoiseIncluded,
     goodnessOfFit,
     parameterCovariance,
-    bonded: [],
+    bonded: bondedOutcomes(problem, updated.average),
   };
 }

@@ -33,7 +33,9 @@ export function pairOutcomes(
       average.targetVariance,
       errorOfForm,
       priorError,
-    ].map((values) => values.filter((_, row) => rows.places[row].model === model).slice(-x.length));
+    ].map((values) =>
+      values.filter((_, row) => rows.places.at(row)?.model === model).slice(-x.length),
+    );
     // Nothing is known of a wall but that it is there.
     const error = x.map(
       (r, row) =>

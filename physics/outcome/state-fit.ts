@@ -13,10 +13,12 @@ export function changeOfG(
 ): number {
   const sums = times(basisCovariance, change).map((value) => state.beta * value);
   const ideal = targetCounts.map((counts, pair) =>
-    counts.map((count, bin) => (count > 0 ? state.ideal[pair][bin] : 0)),
+    counts.map((count, bin) => (count > 0 ? (state.ideal.at(pair)?.[bin] ?? count) : 0)),
   );
   const within = sum(
-    ideal.flatMap((counts) => counts.filter((_, bin) => state.centres[bin] < state.cutoff)),
+    ideal
+      .slice(0, state.ideal.length)
+      .flatMap((counts) => counts.filter((_, bin) => state.centres[bin] < state.cutoff)),
   );
   return Math.sqrt(dot(sums, times(inverseOf(countingCovariance(basis, ideal)), sums)) / within);
 }

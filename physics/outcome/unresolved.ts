@@ -43,11 +43,13 @@ function ofState({ pairs }: Problem, comparison: Comparison): Unresolved[] {
   const excess = targetCounts.map((counts, pair) =>
     addScaled(observation.counts[pair], -1, counts),
   );
-  const terms = pairs.map(({ omitted }) => state.centres.map((r) => omitted?.(r) ?? 0));
+  const terms = targetCounts.map((counts, pair) =>
+    counts.map((_, bin) => pairs.at(pair)?.omitted?.(state.centres[bin]) ?? 0),
+  );
   const followedExcess = follow(excess);
   const followedTerms = follow(terms.map((term, pair) => product(term, targetCounts[pair])));
-  return targetCounts.map((counts, pair) => {
-    const target = state.g[pair];
+  return state.g.map((target, pair) => {
+    const counts = targetCounts[pair];
     if (!target) return { features: [], omitted: [] };
     const ofTarget = product(target.variance, product(state.ideal[pair], state.ideal[pair]));
     const ofSimulation = counts.map((count) => count / observation.frames);

@@ -55,7 +55,7 @@ function changeOfCounts(
   { maps, features, covariance, observation: { counts } }: Comparison,
   step: number[],
 ): Rows {
-  const sums = maps[0].flatMap((map) => map.sums ?? []);
+  const sums = maps.flat().flatMap((map) => map.sums ?? []);
   const changes = sums.map((each) => -dot(step, covariance[features.indexOf(each)]));
   const amounts = times(inverseOf(countingCovariance(sums, counts)), changes);
   const logarithms = counts.map((row) => row.map(() => 0));
@@ -103,8 +103,9 @@ export function movedObservation(
     const own = averages.counts.map((row, pair) => addScaled(row, 1, counts[pair]));
     const change = (key: "energy" | "virial"): number =>
       sum(
-        own.map(
-          (row, pair) => dot(row, after[pair][key]) - dot(averages.counts[pair], before[pair][key]),
+        after.map(
+          (means, pair) =>
+            dot(own[pair], means[key]) - dot(averages.counts[pair], before[pair][key]),
         ),
       ) / state.box.total;
     return {

@@ -2,6 +2,7 @@
 // the two such offsets: what like pairs were divided by, and g → 1 − S(0)/N in a closed box.
 import { Normalization } from "../../shared/generated/iozi/v1/job.js";
 import { pairsOf } from "../../shared/pairs.js";
+import { histogramsOf } from "../bonded/molecules.js";
 import type { Averages } from "../ensemble/observe.js";
 import { sum } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
@@ -38,11 +39,14 @@ export function sizeFactors(state: StateModel, simulated: Averages): number[] {
   );
 }
 
-/** The targets as pairs in one frame of our box. */
+/** The targets as pairs, and then as bonded terms, in one frame of our box. */
 export function correctedCounts(state: StateModel, simulated: Averages): Rows {
   const factors = sizeFactors(state, simulated);
-  return state.ideal.map((ideal, pair) => {
-    const g = state.g[pair]?.g;
-    return g ? ideal.map((pairs, bin) => pairs * g[bin] * factors[pair]) : simulated.counts[pair];
-  });
+  const wanted = [
+    ...state.g.map((target, pair) =>
+      target?.g.map((g, bin) => state.ideal[pair][bin] * g * factors[pair]),
+    ),
+    ...histogramsOf(state).map(({ terms, target }) => target?.shares.map((share) => terms * share)),
+  ];
+  return wanted.map((counts, row) => counts ?? simulated.counts[row]);
 }

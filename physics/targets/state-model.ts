@@ -3,6 +3,7 @@ import { IoziError } from "../../shared/errors.js";
 import type { Curve, Job, Options, StatePoint } from "../../shared/generated/iozi/v1/job.js";
 import { rounded } from "../../shared/message-text.js";
 import { pairIndex } from "../../shared/pairs.js";
+import { histogramsOf, particlesForMolecules, withMolecules } from "../bonded/molecules.js";
 import { packingDiameters, type Setting } from "../ensemble/assemble.js";
 import {
   type Box,
@@ -16,6 +17,7 @@ import {
 import type { SizeClasses } from "../ensemble/size-classes.js";
 import { centresOf } from "../ensemble/state-outcome.js";
 import { greatest, median } from "d3-array";
+import { tabulate } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
 import { type BinnedG, binnedG, edgesFor, endOf, shellVolumes } from "./binned-g.js";
 import {
@@ -67,6 +69,8 @@ export const RANGE = 1.7;
 const KNOWN = 0.2;
 /** Particles that show no core count as this share of the cutoff across. */
 const LEAST_SIZE = 0.1;
+/** Where only bonded terms are fitted. */
+const BINS_WITHOUT_G = 200;
 /** The transform of S needs this many shells, around the main peak at this y. */
 const [FEWEST_SHELLS, MAIN_PEAK] = [8, 6.5];
 
@@ -88,7 +92,7 @@ export function boxFor(
     densities,
     job.dimension,
     cutoff,
-    Math.max(fewest, isLarge ? FOR_LARGE_TARGETS : USUAL_PARTICLES),
+    Math.max(fewest, particlesForMolecules(point), isLarge ? FOR_LARGE_TARGETS : USUAL_PARTICLES),
   );
   const canCopy =
     theirs !== undefined &&
@@ -114,17 +118,16 @@ export function stateModel(
 ): StateModel {
   const point = job.states[state];
   const size = targetSize(point, job.dimension);
-  const box = boxFor(job, options, point, size, cutoff);
+  const { box, molecules } = withMolecules(job, point, boxFor(job, options, point, size, cutoff));
   const particleSize = Math.max(...sizes, LEAST_SIZE * cutoff);
   checkResolution(box, particleSize);
 
   const curves = point.targets.flatMap(({ g }) => g ?? []);
-  const coarsest = greatest(curves, (curve) => endOf(curve) / curve.x.length)!;
-  const edges = edgesFor(
-    coarsest,
-    cutoff,
-    Math.min(box.side / 2, RANGE * cutoff, ...curves.map(endOf)),
-  );
+  const coarsest = greatest(curves, (curve) => endOf(curve) / curve.x.length);
+  const range = Math.min(box.side / 2, RANGE * cutoff, ...curves.map(endOf));
+  const edges = coarsest
+    ? edgesFor(coarsest, cutoff, range)
+    : tabulate(BINS_WITHOUT_G + 1, (bin) => (range * bin) / BINS_WITHOUT_G);
   const g = point.targets.map(
     (target) => target.g && binnedG(target.g, job.dimension, edges, target.masked),
   );
@@ -149,10 +152,15 @@ export function stateModel(
   const ideal = idealCounts(box, edges);
   const volume = shellVolumes(edges, job.dimension)[0];
   const present = g.flatMap((target, pair) => (target ? [{ target, pair }] : []));
-  const blocks = present.map(({ target }) => target.blocks.length);
+  const bonded = histogramsOf({ molecules }).flatMap(({ target, terms }) =>
+    target ? [{ target, terms }] : [],
+  );
+  const targets = [...present, ...bonded].map(({ target }) => target);
+  const blocks = targets.map((target) => target.blocks.length);
   return {
     state,
     box,
+    molecules,
     cutoff,
     edges,
     shells,
@@ -172,12 +180,15 @@ export function stateModel(
       s && isCovered && structures.includes(s) ? binnedS(s, q, box) : undefined,
     ),
     longShells: longShellsOf(shells, box.spacing),
-    forceShells: forceShellsOf(shells, box.spacing),
+    // The engine knows the forces of pairs alone.
+    forceShells: molecules ? 0 : forceShellsOf(shells, box.spacing),
     cuts,
     size,
     densityCheck: checkDensity(point, job.dimension),
     blocks: blocks[0] >= FEWEST_BLOCKS && new Set(blocks).size === 1 ? blocks[0] : 0,
-    frames: median(present.map(({ target, pair }) => (target.exposure * volume) / ideal[pair][0]))!,
-    noiseKnown: present.every(({ target }) => target.noiseKnown),
+    frames:
+      median(present.map(({ target, pair }) => (target.exposure * volume) / ideal[pair][0])) ??
+      median(bonded, ({ target, terms }) => target.samples / terms)!,
+    noiseKnown: targets.every(({ noiseKnown }) => noiseKnown),
   };
 }

@@ -55,8 +55,9 @@ function moved(
 
 const known = new WeakMap<object, Candidate[]>();
 
-/** The first is the table as it is given. */
+/** The first is the table as it is given. The theory is that of free particles, so molecules have none. */
 export function candidatesOf({ state, targetCounts }: Given): Candidate[] {
+  if (state.molecules) return [];
   const key = state.g.includes(undefined) ? targetCounts : state;
   if (known.has(key)) return known.get(key)!;
   const given = state.g.map(
@@ -126,7 +127,7 @@ function missOf({ centres, cutoff }: StateModel, { g, continued }: Candidate): n
  */
 export function grossFault(comparison: Given): Candidate | undefined {
   const [{ state }, [given, ...others]] = [comparison, candidatesOf(comparison)];
-  if (!(state.centres[state.centres.length - STRETCH] > state.cutoff)) return undefined;
+  if (!given || !(state.centres[state.centres.length - STRETCH] > state.cutoff)) return undefined;
   const best = least(others, (each) => missOf(state, each))!;
   return missOf(state, best) < EXPLAINED * missOf(state, given) ? best : undefined;
 }

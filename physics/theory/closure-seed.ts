@@ -45,13 +45,14 @@ function coreBridge(
   return b.map((value) => hardness * value);
 }
 
-/** γ + b of the target of one pair, which is βu + ln g by the closure. */
+/** γ + b of the target of one pair, which is βu + ln g by the closure. It knows nothing of molecules, which start from −ln g. */
 export function closureSeed(
   { gammas, pairs }: Problem,
   state: StateModel,
   pair: number,
   closure: Closure,
 ): number[] {
+  if (state.molecules) return state.centres.map(() => 0);
   const [gamma, target, { landmarks }] = [gammas()[state.state][pair], state.g[pair], pairs[pair]];
   return closure === Closure.HNC && target && landmarks
     ? addScaled(gamma, 1, coreBridge(state, landmarks, target.g, gamma))

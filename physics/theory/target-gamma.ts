@@ -73,6 +73,8 @@ function guessedStructure(held: Held, state: StateModel): Rows {
 
 /** γ of the targets on the state's bins, as [pair][bin]. Where S is not given, it is guessed from g. */
 export function targetGamma(held: Held, state: StateModel): Rows {
+  // The equation is that of free particles.
+  if (state.molecules) return state.ideal.map((row) => row.map(() => 0));
   const { dimension, spacing, particles } = state.box;
   const { targets } = state.point;
   const pairs = pairsOf(particles.length);

@@ -7,7 +7,7 @@ import { inverseOf, type Rows, times } from "../numerics/linear-algebra.js";
 import type { Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import type { Comparison } from "./comparison.js";
 import { densityErrors } from "./distortions.js";
-import { excessMisfit, misfitOf } from "./misfit.js";
+import { bondedMisfits, excessMisfit, misfitOf } from "./misfit.js";
 import { fitNuisances, type Suspect } from "./nuisance.js";
 import { pressureConstraint } from "./pressure.js";
 import { type Findings, joinedInverse, type Solution, solve } from "./solve.js";
@@ -79,7 +79,10 @@ export function assess(problem: Problem, iterate: Iterate, comparisons: Comparis
     evidence: findings.nuisances.map(({ evidence }) => evidence),
     misfit: Math.sqrt(sumOver(weights.length, (i) => weights[i] * misfitOf(comparisons[i]) ** 2)),
     excess: largest(
-      comparisons.flatMap((each) => problem.fitted.map(({ pair }) => excessMisfit(each, pair))),
+      comparisons.flatMap((each) => [
+        ...problem.fitted.map(({ pair }) => excessMisfit(each, pair)),
+        ...bondedMisfits(each).filter((_, type) => problem.bonded[type].size > 0),
+      ]),
     ),
     isDrifting: showsDrift(problem, linear, step, comparisons),
     withinTrust: (change) => withinTrust(change, comparisons),

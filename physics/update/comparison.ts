@@ -97,7 +97,7 @@ export function compare(
   tally: Tally,
 ): Comparison {
   const { state, features, maps } = trial;
-  const observation = observe(state.box, ensemble, tally);
+  const observation = observe(state, ensemble, tally);
   const [covariance, stencils] = [covarianceOf(trial, ensemble, tally), stencilsOf(trial)];
   // The features follow the long waves, so they lose their share of the noise that the forces explain.
   const corrections = balanceCorrections(observation);

@@ -1,4 +1,6 @@
 // How far a simulation's g is from its target, over the occupied bins within the cutoff.
+import { histogramsOf } from "../bonded/molecules.js";
+import { dot, sum } from "../numerics/arrays.js";
 import type { Comparison } from "./comparison.js";
 
 /** In standard errors. Noise is correlated between bins, so its rms can be this much of the usual one. */
@@ -31,4 +33,16 @@ export const misfitOf = (comparison: Comparison): number =>
 export function excessMisfit(comparison: Comparison, pair: number): number {
   const { misfit, noise } = meanSquares(comparison, pair);
   return Math.sqrt(Math.max(0, misfit - NOISE_ALLOWED ** 2 * noise));
+}
+
+/** For each bonded type: the rms difference from its target that noise does not explain, as a share of that target. */
+export function bondedMisfits({ state, observation, targetCounts }: Comparison): number[] {
+  return histogramsOf(state).map(({ terms, target }, type) => {
+    if (!target) return 0;
+    const row = state.ideal.length + type;
+    const [found, wanted] = [observation.counts[row], targetCounts[row]];
+    const misfit = sum(found.map((count, bin) => (count - wanted[bin]) ** 2));
+    const noise = terms * (terms / target.samples + 1 / observation.frames);
+    return Math.sqrt(Math.max(0, misfit - NOISE_ALLOWED ** 2 * noise) / dot(wanted, wanted));
+  });
 }

@@ -11,7 +11,7 @@ export const OF_RUNS = {
     severity: "grave",
     test: "The run has arrived or stalled, and g is still over 0.03 (rms) from its target, beyond noise.",
     remedy:
-      "Check the density and the units, and that the particles are free: bonded ones need more than a pair potential.",
+      "Check the density and the units, and that the particles are free: molecules need --bonded.",
   },
   "data-not-reproduced": {
     severity: "grave",
@@ -90,6 +90,21 @@ export const OF_RUNS = {
     severity: "grave",
     test: "A held pair does not give its own g.",
     remedy: "Check that potential, or fit this pair too.",
+  },
+  "distribution-not-reproduced": {
+    severity: "grave",
+    test: "A bonded distribution stays over 3% (rms) from its target, beyond noise.",
+    remedy:
+      "Check that it is a plain histogram, and that the terms of one type are alike and can vary apart from the others.",
+  },
+  "chains-not-relaxed": {
+    severity: "warning",
+    test: "Over the whole run, the end-to-end vectors of some kind of molecule have not forgotten their start.",
+    remedy: "Raise --sweeps, so that each system runs for longer.",
+  },
+  "closure-not-used": {
+    severity: "note",
+    test: "IO-ZI was asked for, and the fluid has molecules.",
   },
   "states-disagree": {
     severity: "grave",

@@ -81,7 +81,7 @@ test("a tail that is rescaled in one state leaves the other's level exact", asyn
   job.states[1].targets[0].rescaled = true;
   const problem = problemOf(job);
   const levelOf = (state) =>
-    OBSERVABLES[0]
+    OBSERVABLES.find(({ name }) => name === "g")
       .measure(problem, state, [], { structure: [[0.05]] })
       .nuisances.find(({ name }) => name === "level of pair 0").prior.error;
   t.deepEqual(problem.states.map(levelOf), [0, 0.001]);

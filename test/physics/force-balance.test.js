@@ -26,7 +26,7 @@ function observed({ potentials, density, particles = [100], dimension = 3 }) {
   const trial = { seed: 5, iteration: 1, effort, potentials, forceShells: 2 };
   const ensemble = assembleEnsemble(setting, trial);
   const tally = tallyOf(ensemble);
-  return observe(box, ensemble, tally);
+  return observe(setting, ensemble, tally);
 }
 
 const FLUIDS = {
