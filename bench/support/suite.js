@@ -50,11 +50,11 @@ function argon() {
   return { options: { g, s, density: 0.02125 }, truths: [] };
 }
 
-/** One bead for each molecule: 1,000 of them in a box of 4.09 nm. */
+/** One bead for each molecule: 1,000 of them in a box of 4.09 nm, with the cutoff of the tutorial. */
 function methanol() {
   const path = join(TUTORIALS, "methanol", "ibi", "rdf_methanol.xvg");
   const g = needed(path, "On Debian: apt-get install votca-tutorials");
-  return { options: { g, density: 14.616 }, truths: [] };
+  return { options: { g, density: 14.616, cutoff: 1.54, "target-particles": 1000 }, truths: [] };
 }
 
 /** Sizes 1 and 2.5, the large species rare. */
