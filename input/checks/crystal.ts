@@ -1,7 +1,7 @@
 // Tells a crystal from a fluid. Past its second shell, r^((d−1)/2) (g − 1) of a fluid is one damped
 // wave, that of the leading pole of S; even a glass adds little to it. In a crystal it is a sum of
 // undamped waves, one for each shell of the reciprocal lattice.
-import { cross, least, max, maxIndex, mean, median, range } from "d3-array";
+import { cross, least, max, maxIndex, mean, median, range, sort } from "d3-array";
 import { Matrix, QrDecomposition } from "ml-matrix";
 import { diagnostic } from "../../shared/diagnostics/diagnostic.js";
 import type { Curve, Diagnostic, StatePoint } from "../../shared/generated/iozi/v1/job.js";
@@ -27,9 +27,10 @@ const FURTHEST = 6;
 const SHORTEST_STRETCH = 0.8;
 /** It resolves the strong reflections, and averages the noise of finer bins. */
 const STEP = 1 / 16;
-/** The waves that are tried: a fluid's has a length near 0.85, and falls by e within 0.6 or more. */
-const WAVE_NUMBERS = range(4, 10.01, 0.125);
-const DECAY_RATES = [0, 0.2, 0.4, 0.7, 1.1, 1.6];
+/** The wave numbers and decay rates that are tried, the likeliest first: a fluid's has a length near 0.85, and falls by e within 0.6 or more. */
+const WAVES = sort(cross(range(4, 10.01, 0.125), [0, 0.2, 0.4, 0.7, 1.1, 1.6]), ([q]) =>
+  Math.abs(q - 7.4),
+);
 /** The noise is taken off this many times, since its estimate is rough. */
 const NOISE_MARGIN = 2;
 /** The rms of waves is at most about this many times their median size. */
@@ -63,7 +64,7 @@ function neighbourDistance({ x, y }: Curve): number | undefined {
   return x[rise + maxIndex(y.slice(rise).filter((_, i) => x[rise + i] <= 1.15 * x[rise]))];
 }
 
-/** What is left of `values` after the best damped wave and a straight line. */
+/** What is left of `values` after a straight line and the best damped wave, or the first that shows a fluid. */
 function besideOneWave(at: number[], values: number[]): number[] {
   const data = Matrix.columnVector(values);
   const left = ([q, rate]: [number, number]): number[] => {
@@ -76,7 +77,12 @@ function besideOneWave(at: number[], values: number[]): number[] {
     const fitted = new QrDecomposition(basis);
     return fitted.isFullRank() ? basis.mmul(fitted.solve(data)).sub(data).to1DArray() : values;
   };
-  return least(cross(WAVE_NUMBERS, DECAY_RATES).map(left), meanSquare)!;
+  const tried = [];
+  for (const wave of WAVES) {
+    tried.push(left(wave));
+    if (meanSquare(tried.at(-1)!) < PAST_FIRST_SHELL.fluid ** 2) break;
+  }
+  return least(tried, meanSquare)!;
 }
 
 /** The noise of one row, from sixth differences, in which even coarsely sampled waves cancel. */

@@ -72,7 +72,9 @@ const HEADER = { lines: 40, characters: 500 };
 
 function unitIn<Unit>(units: Spelt<Unit>, text = "", before = ""): Unit | undefined {
   const plain = text.normalize("NFKC").toLowerCase();
+  // A pattern with all letters takes a millisecond to compile, so the bare spelling is tried first.
   const spells = ([spelling]: readonly [string, Unit]): boolean =>
+    new RegExp(spelling).test(plain) &&
     new RegExp(`${before}(?<!\\p{L})(?:${spelling})(?!\\p{L})`, "u").test(plain);
   return units.find(spells)?.[1];
 }

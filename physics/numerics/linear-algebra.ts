@@ -1,4 +1,4 @@
-import { CholeskyDecomposition, EigenvalueDecomposition, LuDecomposition, Matrix } from "ml-matrix";
+import { EigenvalueDecomposition, LuDecomposition, Matrix } from "ml-matrix";
 import { IoziError } from "../../shared/errors.js";
 import { addScaled, dot, sum, tabulate, type Values } from "./arrays.js";
 
@@ -45,46 +45,64 @@ export function outerSum(rows: Rows): Rows {
   return timesTransposed(columns, columns);
 }
 
+/** Σ a_k b_k for k from `from` to below `to`. Unlike `dot`, it meets one kind of array, which V8 makes far faster. */
+function overlap(a: Float64Array, b: Float64Array, from: number, to: number): number {
+  let total = 0;
+  for (let k = from; k < to; k++) total += a[k] * b[k];
+  return total;
+}
+
+/** The rows of Cholesky's L for a matrix with these scales and a ridge, if that is positive definite. */
+function lowerFactor(symmetric: Rows, scale: number[], ridge: number): Float64Array[] | undefined {
+  const lower: Float64Array[] = [];
+  for (let i = 0; i < symmetric.length; i++) {
+    const row = new Float64Array(i + 1);
+    for (let j = 0; j < i; j++)
+      row[j] = (symmetric[i][j] * scale[i] * scale[j] - overlap(row, lower[j], 0, j)) / lower[j][j];
+    const pivot = symmetric[i][i] * scale[i] ** 2 + ridge - overlap(row, row, 0, i);
+    if (!(pivot > 0)) return undefined;
+    row[i] = Math.sqrt(pivot);
+    lower.push(row);
+  }
+  return lower;
+}
+
 /**
  * Of a symmetric matrix that should be positive definite. It is scaled to a unit diagonal, and gets the
  * least ridge with which rounding leaves it so. The product of the pivots is the determinant.
  */
 function cholesky(symmetric: Rows): {
-  factor: CholeskyDecomposition;
+  lower: Float64Array[];
   scale: number[];
   logPivots: number[];
 } {
-  const size = symmetric.length;
   const scale = symmetric.map((row, i) => (row[i] > 0 ? 1 / Math.sqrt(row[i]) : 1));
   for (let ridge = 1e-11; ridge < 1e4; ridge *= 100) {
-    const scaled = new Matrix(size, size);
-    for (let i = 0; i < size; i++) {
-      for (let j = 0; j <= i; j++) {
-        const value = symmetric[i][j] * scale[i] * scale[j] + (i === j ? ridge : 0);
-        scaled.set(i, j, value).set(j, i, value);
-      }
-    }
-    const factor = new CholeskyDecomposition(scaled);
-    if (!factor.isPositiveDefinite()) continue;
-    const logPivots = scale.map(
-      (own, i) => 2 * Math.log(factor.lowerTriangularMatrix.get(i, i) / own),
-    );
-    return { factor, scale, logPivots };
+    const lower = lowerFactor(symmetric, scale, ridge);
+    if (lower)
+      return { lower, scale, logPivots: scale.map((own, i) => 2 * Math.log(lower[i][i] / own)) };
   }
   throw new IoziError("internal", "a matrix of the inversion is not finite");
 }
 
 export const logPivotsOf = (symmetric: Rows): number[] => cholesky(symmetric).logPivots;
 
-/** The inverse and ln det. */
+/** The inverse and ln det. Most of an update of many species is spent here, where ml-matrix takes several times as long. */
 export function factored(symmetric: Rows): { inverse: Rows; logDeterminant: number } {
-  if (symmetric.length === 0) return { inverse: [], logDeterminant: 0 };
-  const { factor, scale, logPivots } = cholesky(symmetric);
-  const inverse = factor.solve(Matrix.eye(scale.length));
-  return {
-    inverse: scale.map((left, i) => scale.map((right, j) => inverse.get(i, j) * left * right)),
-    logDeterminant: sum(logPivots),
-  };
+  const { lower, scale, logPivots } = cholesky(symmetric);
+  const size = scale.length;
+  const columns = scale.map((own, j) => {
+    const column = new Float64Array(size);
+    column[j] = own / lower[j][j];
+    for (let i = j + 1; i < size; i++) column[i] = -overlap(lower[i], column, j, i) / lower[i][i];
+    return column;
+  });
+  // These are the columns of L⁻¹, and the inverse is L⁻ᵀ L⁻¹.
+  const inverse = zeros(size, size);
+  for (let i = 0; i < size; i++)
+    for (let j = 0; j <= i; j++)
+      inverse[i][j] = inverse[j][i] = overlap(columns[i], columns[j], i, size);
+  return { inverse, logDeterminant: sum(logPivots) };
 }
 
 /** The x with matrix × x = b, for each b of `sides`. */

@@ -12,7 +12,13 @@ export interface Stencil {
 /** Past this many widths a weight is below 4e-6. */
 const REACH = 5;
 
-function stencilAt(points: readonly number[], x: number, leastWidth: number): Stencil {
+/** `source` is the index of each point among the values. */
+function stencilAt(
+  points: readonly number[],
+  source: readonly number[],
+  x: number,
+  leastWidth: number,
+): Stencil {
   const near = bisectLeft(points, x);
   const distances = points
     .slice(Math.max(0, near - 3), near + 3)
@@ -21,28 +27,28 @@ function stencilAt(points: readonly number[], x: number, leastWidth: number): St
   const third = distances.sort((a, b) => a - b)[Math.min(2, distances.length - 1)];
   const width = Math.max(leastWidth, 0.5 * third);
   const first = bisectLeft(points, x - REACH * width);
-  const offsets = points
-    .slice(first, bisectLeft(points, x + REACH * width))
-    .map((point) => (point - x) / width);
-  const kernel = offsets.map((t) => Math.exp((-t * t) / 2));
+  const count = bisectLeft(points, x + REACH * width) - first;
+  const [indices, weights]: number[][] = [[], []];
   let [m0, m1, m2, m3, m4] = [0, 0, 0, 0, 0];
-  offsets.forEach((t, i) => {
-    m0 += kernel[i];
-    m1 += kernel[i] * t;
-    m2 += kernel[i] * t * t;
-    m3 += kernel[i] * t * t * t;
-    m4 += kernel[i] * t * t * t * t;
-  });
+  for (let i = 0; i < count; i++) {
+    const t = (points[first + i] - x) / width;
+    const kernel = Math.exp((-t * t) / 2);
+    indices.push(source[first + i]);
+    weights.push(kernel);
+    m0 += kernel;
+    m1 += kernel * t;
+    m2 += kernel * t * t;
+    m3 += kernel * t * t * t;
+    m4 += kernel * t * t * t * t;
+  }
   // The first row of the inverse of the normal matrix. Fewer than three points give their mean.
-  const row =
-    offsets.length < 3 ? [1, 0, 0] : [m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2];
+  const row = count < 3 ? [1, 0, 0] : [m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2];
   const determinant = row[0] * m0 + row[1] * m1 + row[2] * m2;
-  return {
-    indices: offsets.map((_, i) => first + i),
-    weights: offsets.map(
-      (t, i) => (kernel[i] * (row[0] + t * (row[1] + t * row[2]))) / determinant,
-    ),
-  };
+  for (let i = 0; i < count; i++) {
+    const t = (points[first + i] - x) / width;
+    weights[i] *= (row[0] + t * (row[1] + t * row[2])) / determinant;
+  }
+  return { indices, weights };
 }
 
 /**
@@ -59,10 +65,7 @@ export function evenRegression(
   const mirrored = own.filter((i) => points[i] > 0).reverse();
   const all = [...mirrored.map((i) => -points[i]), ...points];
   const source = [...mirrored, ...own];
-  return at.map((x) => {
-    const { indices, weights } = stencilAt(all, x, leastWidth);
-    return { indices: indices.map((i) => source[i]), weights };
-  });
+  return at.map((x) => stencilAt(all, source, x, leastWidth));
 }
 
 export function applyStencils(stencils: readonly Stencil[], values: Values): number[] {

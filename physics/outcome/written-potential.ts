@@ -15,6 +15,8 @@ import type { Comparison } from "../update/comparison.js";
 
 /** Fine enough for the steepest wall that a table of the engine can hold. */
 const POINTS_IN_BIN = 32;
+/** In kT: a bin over whose halves u changes by less needs only so many. */
+const LEVEL = { change: 0.02, points: 2 };
 /** In kT. No pair climbs higher. */
 const REACHED = 30;
 
@@ -26,15 +28,23 @@ function meansOf(
   const sizes = pairSizesOf(classes);
   const bins = tabulate(edges.length - 1, (bin) => bin).map((bin) => {
     let [weight, energy, virial] = [Number.MIN_VALUE, 0, 0];
-    const step = (edges[bin + 1] - edges[bin]) / POINTS_IN_BIN;
+    const width = edges[bin + 1] - edges[bin];
     for (const { diameter, share } of edges[bin] < cutoff ? sizes : []) {
       const at = (r: number): number => Math.min(u(r / diameter), REACHED);
-      for (let i = 0; i < POINTS_IN_BIN; i++) {
+      const [first, middle, last] = [0, 1 / 2, 1].map((part) => at(edges[bin] + part * width));
+      const isLevel = Math.max(Math.abs(first - middle), Math.abs(last - middle)) < LEVEL.change;
+      const points = isLevel ? LEVEL.points : POINTS_IN_BIN;
+      const step = width / points;
+      let inner = Math.exp(-first);
+      for (let i = 0; i < points; i++) {
         const r = edges[bin] + (i + 0.5) * step;
-        const [area, value] = [share * r ** (box.dimension - 1), at(r)];
+        const area = (share * r ** (box.dimension - 1)) / points;
+        const value = at(r);
+        const outer = Math.exp(-at(edges[bin] + (i + 1) * step));
         weight += area * Math.exp(-value);
         energy += area * Math.exp(-value) * value;
-        virial += (area * r * (Math.exp(-at(r + step / 2)) - Math.exp(-at(r - step / 2)))) / step;
+        virial += (area * r * (outer - inner)) / step;
+        inner = outer;
       }
     }
     return { weight, energy: energy / weight, virial };

@@ -16,6 +16,13 @@ import { applyStencils, evenRegression } from "../../dist/physics/numerics/regre
 import { splineSlope, splineValue } from "../../dist/physics/potential/b-spline.js";
 import { potentialFunction } from "../../dist/physics/potential/evaluate.js";
 import { namedPotential } from "../../dist/physics/potential/named.js";
+import {
+  factored,
+  identity,
+  outerSum,
+  timesTransposed,
+} from "../../dist/physics/numerics/linear-algebra.js";
+import { planeWave } from "../../dist/shared/geometry.js";
 import { Closure, Curve } from "../../dist/shared/generated/iozi/v1/job.js";
 
 const grid = (length, step, first = step / 2) => Array.from({ length }, (_, i) => first + i * step);
@@ -232,4 +239,29 @@ test("knots gather at a kink, and nowhere else", (t) => {
   ];
   t.true(around(kinked, 1.7) >= around(smooth, 1.7) + 2);
   t.is(around(kinked, 2.3), around(smooth, 2.3));
+});
+
+test("a plane wave in two dimensions is J₀, which is zero at its tabulated zeros", (t) => {
+  near(t, planeWave(1, 2), 0.765197686557967, 1e-12);
+  for (const zero of [
+    2.404825557695773, 14.930917708487787, 30.634606468431976, 62.048469190227166,
+  ])
+    near(t, planeWave(zero, 2), 0, 1e-11);
+});
+
+test("a covariance times its inverse is the identity, and its determinant is right", (t) => {
+  const matrix = outerSum(
+    grid(9, 1).map((x) => grid(6, 1).map((y) => y ** 3 * Math.sin(x * x * y))),
+  );
+  const product = timesTransposed(matrix, factored(matrix).inverse);
+  identity(6).forEach((row, i) => row.forEach((value, j) => near(t, product[i][j], value, 1e-6)));
+  near(
+    t,
+    factored([
+      [4, 2],
+      [2, 10],
+    ]).logDeterminant,
+    Math.log(36),
+    1e-9,
+  );
 });
