@@ -14,6 +14,8 @@ interface Turn {
   remark: string;
   /** The potential so far is of no use for the revised problem. */
   isFresh?: true;
+  /** What to go on from, if the revised problem has the same coefficients and takes another step. */
+  next?: Iterate;
 }
 export type Reason<A extends Proposal = Assessment> = (fit: Fit<A>) => Turn | undefined;
 
@@ -74,6 +76,10 @@ export class Course {
     fit.next.summaries.at(-1)!.remark = [isRestarted ? RESTARTED : "", change?.remark]
       .filter(Boolean)
       .join(" ");
-    return change && revisedIterate(this.problemAt(change.revision), fit.next, change.isFresh);
+    if (!change) return undefined;
+    const { revision, next, isFresh } = change;
+    return next
+      ? { ...next, revision, summaries: fit.next.summaries, evidence: [] }
+      : revisedIterate(this.problemAt(revision), fit.next, isFresh);
   }
 }

@@ -1,19 +1,24 @@
 // Changes to the problem that a table of g asks for while it is being solved.
+import type { Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import { rounded } from "../../shared/message-text.js";
+import { newton } from "../methods/newton.js";
 import { sum } from "../numerics/arrays.js";
 import { FAULTS } from "../observables/faults.js";
 import { toleranceOf } from "./schedule.js";
 import { causesOf } from "../outcome/causes.js";
+import type { Fit } from "../outcome/fit.js";
 import type { Reason } from "./course.js";
 import { whereOf } from "../state-points.js";
 import { grossFault } from "../theory/candidates.js";
 import { isWellTested, targetVarianceOf } from "../update/assess.js";
 import { LARGE_MISFIT } from "../update/proposal.js";
 import { LIKELY } from "../update/nuisance.js";
+import { update } from "../update/update.js";
 import { longerCutoff } from "./cutoff.js";
+import { nextIterate } from "./iterate.js";
 
 /** Newton's method feels an unseen fault of g more, so it takes over only if it has at most this share of the error. */
-const CLEARLY_LESS = 0.5;
+const CLEARLY_LESS = 0.75;
 /** A mean χ² of predictions that noise explains. */
 const CONSISTENT = 3;
 /** The iterations after which a large misfit means trouble. */
@@ -92,8 +97,18 @@ const longerTail: Reason = (fit) => {
   return { revision: { ...revision, cutoff: longer }, remark, isFresh: true };
 };
 
+/** Where Newton's own step from this iteration leads. IO-ZI's is much rougher, from the noise of S at short waves. */
+function byNewton({ problem, iterate, assessment }: Fit): Iterate {
+  const step = assessment.newtonStep;
+  const exact = { ...problem, method: newton };
+  const proposal = { ...assessment, step, distance: step, approach: step.change };
+  const alone = { ...iterate, average: undefined, history: [] };
+  return nextIterate(exact, alone, proposal, update(exact, alone, proposal));
+}
+
 /** Newton's method leans on g alone, so it needs a g whose noise and box are known, and that predicts its S. */
-const lessNoise: Reason = ({ problem, assessment, updated }) => {
+const lessNoise: Reason = (fit) => {
+  const { problem, assessment, updated } = fit;
   const { job, method, revision, rows, states } = problem;
   const isFree =
     !job.options?.method && !job.options?.closure && !job.options?.mixing && method.fitsStructure;
@@ -110,6 +125,7 @@ const lessNoise: Reason = ({ problem, assessment, updated }) => {
   return {
     revision: { ...revision, byNewton: true, aim: toleranceOf(problem, updated.average) },
     remark: "Newton's method takes over: it has less noise for these data.",
+    next: byNewton(fit),
   };
 };
 

@@ -35,8 +35,10 @@ const LEAD_IN = { share: 1 / 20, most: 500 };
 const FORGETTING = { sweeps: 16, share: 1 / 24 };
 /** Each freeze, up to this many, halves the runs and lengthens the start from a packing. */
 const FREEZES_HEEDED = 3;
-/** Each run is at most this many times the last, so that little is spent far from the answer. */
-const GROWTH = 4;
+/** Each run is at most this many times the last, so that little is spent far from the answer. Exact steps whose noise is well known may go further. */
+const [GROWTH, EXACT_GROWTH] = [4, 10];
+/** A forecast from a far shorter run is often half too high, so this share of it is done before the next. */
+const TRUSTED = 0.75;
 /** Runs of many systems go this much further, if that spares them an iteration. */
 const LAST_STRIDE = 1.5;
 /** Steps of less than this many standard errors, or this many iterations of one size, need a clearer view. */
@@ -69,9 +71,16 @@ function effortFor(
   const relaxed = SWEEP_UNIT * Math.floor(toRelax / SWEEP_UNIT);
   const longest = clamp(relaxed, SHORT, LONGEST / 2 ** Math.min(freezes, FREEZES_HEEDED));
   const needed = work / (options.sweeps ?? clamp(work / LIMITS.blocks, SHORT, longest)) - ROUNDING;
-  const unit = needed > LIMITS.blocks ? LIMITS.blocks : FEWEST_BLOCKS;
+  const rounded =
+    needed > LIMITS.blocks
+      ? LIMITS.blocks * (options.sweeps ? Math.ceil : Math.round)(needed / LIMITS.blocks)
+      : FEWEST_BLOCKS * Math.ceil(needed / FEWEST_BLOCKS);
+  // Every system pays for its equilibration, so a long one is left to few.
+  const affordable = options.sweeps
+    ? Infinity
+    : FEWEST_BLOCKS * Math.ceil(work / Math.min(leastEquilibration, LONGEST) / FEWEST_BLOCKS);
   const systems =
-    options.systems ?? clamp(unit * Math.ceil(needed / unit), FEWEST_BLOCKS, MOST_SYSTEMS);
+    options.systems ?? clamp(Math.min(rounded, affordable), FEWEST_BLOCKS, MOST_SYSTEMS);
   const most = Math.min(
     LIMITS.sweeps,
     SWEEP_UNIT * Math.floor(LIMITS.frames / systems / SWEEP_UNIT),
@@ -99,16 +108,18 @@ export function firstEffort(problem: Problem): Effort {
 
 /**
  * Without a tolerance, the simulation's error aims at half the targets', where it adds an eighth to the
- * whole. Past COARSEST it aims at a quarter.
+ * whole. Past COARSEST it aims at a quarter. The roughness of a g without errors does not show its
+ * slow fluctuations, which about double the noise, so its finest aim is doubled too.
  */
 export function toleranceOf(
-  { options, method, rows, revision }: Problem,
+  { options, method, rows, revision, states }: Problem,
   average: Average,
 ): number {
   const half = rows.largestError(average.targetVariance) / 2;
+  const isGuess = method.fits === "basis sums" && states.some(({ noiseKnown }) => !noiseKnown);
+  const finest = method.finestTolerance * (isGuess ? 2 : 1);
   return (
-    options.tolerance ??
-    clamp(half, Math.max(method.finestTolerance, revision.aim), Math.max(COARSEST, half / 2))
+    options.tolerance ?? clamp(half, Math.max(finest, revision.aim), Math.max(COARSEST, half / 2))
   );
 }
 
@@ -138,8 +149,10 @@ export function movesLeft({ problem, iterate }: { problem: Problem; iterate: Ite
     problem.options,
   ];
   const own = movesFor(problem, effort);
-  const forecast =
-    own * (iterate.average ? workNeeded(problem, iterate) / workOf(effort) : USUAL_RUN);
+  const later = movesFor(problem, { ...effort, equilibration: FROM_POOL }) / workOf(effort);
+  const forecast = iterate.average
+    ? own + later * (workNeeded(problem, iterate) - workOf(effort))
+    : own * USUAL_RUN;
   if (iterations === undefined || tolerance !== undefined) return Math.max(own, forecast);
   const left = iterations - iteration + 1;
   return clamp(forecast, own * left, own * GROWTH ** (left - 1));
@@ -154,6 +167,14 @@ export function effortToCheck(problem: Problem, { effort, freezes }: Iterate): E
   return effortFor(problem, workToCheck(problem), effort?.equilibration ?? FROM_POOL, freezes);
 }
 
+/** The mean squared distance that particles go in a sweep, in the slowest state. */
+const paceOf = ({ comparisons }: Proposal, { sweeps }: Effort): number =>
+  Math.min(...comparisons.map(({ observation }) => observation.travel)) / sweeps;
+
+/** Whether systems that began from a packing were measured before they had forgotten it. */
+export const recallsPacking = (proposal: Proposal, effort: Effort): boolean =>
+  paceOf(proposal, effort) * effort.equilibration < RELAXED.travel;
+
 /** Equilibration goes on until the fluid has forgotten its packing, and doubles for good if the halves of production differ. */
 function equilibrationAfter(
   iterate: Iterate,
@@ -162,8 +183,7 @@ function equilibrationAfter(
   { isSettled, takenBack, freezes }: Update,
 ): Pick<Iterate, "travel" | "leastEquilibration"> & { sweeps: number; toRelax: number } {
   const { sweeps, equilibration } = iterate.effort ?? Effort.create();
-  const pace =
-    Math.min(...assessment.comparisons.map(({ observation }) => observation.travel)) / sweeps;
+  const pace = paceOf(assessment, iterate.effort ?? Effort.create());
   const isPacked = next.warmStarts.length === 0;
   const travel = isPacked ? 0 : iterate.travel + pace * (equilibration + sweeps);
   const drifted = assessment.isDrifting && isSettled;
@@ -202,14 +222,22 @@ export function scheduled(
     (step.residual < CLEAR * step.noise || repeats >= PATIENCE) &&
     needed > GROWTH * work;
   const isLast = work > POOL * LONGEST && needed <= LAST_STRIDE * GROWTH * work;
+  const isSure =
+    problem.method.isExact &&
+    iterate.warmStarts.length > 0 &&
+    iterate.effort!.systems > FEWEST_BLOCKS;
   const [fewest, most] = [
     problem.method.neverShortens ? 1 : 1 / GROWTH,
-    isLast ? Infinity : GROWTH,
+    isLast ? Infinity : isSure ? EXACT_GROWTH : GROWTH,
   ];
-  const growth = isSettled ? clamp(needed / work, fewest, most) : isBlurred ? 2 : 1;
+  const wanted = isLast
+    ? needed / work
+    : Math.min(needed / work, Math.max(2, (TRUSTED * needed) / work));
+  const isNear = isSettled || (!takenBack && updated.average.weight > 0);
+  const growth = isNear ? clamp(wanted, fewest, most) : isBlurred ? 2 : 1;
   const toDecide = (): number =>
     Math.min(GROWTH * work, assessment.framesToDecide() * problem.method.frameGap);
-  const least = isSettled ? Math.max(workToCheck(problem), toDecide()) : 0;
+  const least = isNear ? Math.max(workToCheck(problem), toDecide()) : 0;
   const { sweeps, toRelax, ...relaxation } = equilibrationAfter(iterate, next, assessment, updated);
   return {
     ...next,

@@ -30,6 +30,8 @@ export interface InversionMethod {
   finestTolerance: number;
   /** The factor on its standard errors, where its metric only approximates how the fluid responds. */
   errorFactor: number;
+  /** Its metric is the fluid's own response, so a step of any size near the answer lands on it. */
+  isExact?: true;
   /** Whether `--mixing` applies to its steps. */
   mixes: boolean;
   /** Its steps are small long before it has arrived. They are not averaged, and Newton's step judges the result. */

@@ -17,6 +17,7 @@ export const newton = {
   frameGap: 6,
   finestTolerance: 0.003,
   errorFactor: 1,
+  isExact: true,
   mixes: false,
   creeps: false,
   advice: "Allow more --iterations.",

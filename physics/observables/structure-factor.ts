@@ -18,9 +18,7 @@ function noiseOfShell({ state, observation }: Comparison, shell: number): Rows {
     pairs.map(({ a: c, b: d }) => s(a, c) * s(b, d) + s(a, d) * s(b, c)),
   );
   const scale = state.s.map((target, pair) =>
-    target?.noiseKnown && shape[pair][pair] > 0
-      ? Math.sqrt(target.variance[shell] / shape[pair][pair])
-      : 0,
+    target && shape[pair][pair] > 0 ? Math.sqrt(target.noise[shell] / shape[pair][pair]) : 0,
   );
   return squareRoot(shape.map((row, p) => row.map((value, q) => value * scale[p] * scale[q])));
 }

@@ -33,9 +33,7 @@ function* ofState({ job, method }: Problem, state: StateModel): Generator<Diagno
   if (!noiseKnown || (method.fitsStructure && s.some((target) => target?.noiseKnown === false)))
     yield diagnostic(
       "target-noise-unknown",
-      noiseKnown
-        ? `S${where} has no errors, so the error bars leave its noise out.`
-        : `g${where} has no errors, so the error bars hold only a guess at its noise, from its roughness.`,
+      `${noiseKnown ? "S" : "g"}${where} has no errors, so the error bars hold only a guess at its noise, from its roughness.`,
     );
   if (state.densityCheck === "contradicted") {
     const finding = `g${where} reaches past half the box that ${size.particles} particles fill at this density. Few tools measure so far, so the density may be too high, that number too low, or r shifted.`;

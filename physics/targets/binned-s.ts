@@ -11,11 +11,14 @@ import {
 } from "../ensemble/wave-vectors.js";
 import { clamp, sumOver } from "../numerics/arrays.js";
 import { applyStencils, evenRegression } from "../numerics/regression.js";
+import { errorsOf, hasErrors } from "../observables/curves/noise-of-curve.js";
 
 export interface BinnedS {
   s: number[];
-  /** The file's, or a guess. */
+  /** The file's, or else wide enough that no good experiment contradicts a potential by it. */
   variance: number[];
+  /** What the error bars hold: the file's variance, or else an estimate from the roughness of the curve. */
+  noise: number[];
   noiseKnown: boolean;
 }
 
@@ -71,22 +74,23 @@ export function binnedS(curve: Curve, q: readonly number[], box: Box): BinnedS {
   const uses = curve.x.map(() => 0);
   for (const { indices, weights } of stencils)
     indices.forEach((row, i) => (uses[row] += weights[i]));
-  const noiseKnown = curve.error.some((error) => error > 0);
-  const variance = stencils.map(({ indices, weights }, shell) =>
-    noiseKnown
-      ? sumOver(
-          indices.length,
-          (i) => weights[i] * Math.max(weights[i], uses[indices[i]]) * curve.error[indices[i]] ** 2,
-        )
-      : (UNSTATED.share * s[shell]) ** 2 + UNSTATED.amount ** 2,
-  );
-  return {
-    s,
-    variance: variance.map(
-      (own, shell) => Math.abs(own) + anisotropyVariance(curve, box, q[shell], s[shell]),
+  const noiseKnown = hasErrors(curve);
+  const errors = noiseKnown ? curve.error : errorsOf(curve);
+  const ofRows = stencils.map(({ indices, weights }) =>
+    sumOver(
+      indices.length,
+      (i) => weights[i] * Math.max(weights[i], uses[indices[i]]) * errors[indices[i]] ** 2,
     ),
-    noiseKnown,
-  };
+  );
+  const withRest = (own: number, shell: number): number =>
+    Math.abs(own) +
+    (noiseKnown ? 0 : UNSTATED.amount ** 2) +
+    anisotropyVariance(curve, box, q[shell], s[shell]);
+  const noise = ofRows.map(withRest);
+  const variance = noiseKnown
+    ? noise
+    : s.map((value) => (UNSTATED.share * value) ** 2).map(withRest);
+  return { s, variance, noise, noiseKnown };
 }
 
 export function longShellsOf(shells: readonly WaveShell[], spacing: number): number {

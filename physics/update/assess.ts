@@ -72,6 +72,8 @@ export function assess(problem: Problem, iterate: Iterate, comparisons: Comparis
     newtonStep,
     distance: method.creeps ? newtonStep : step,
     approach: withoutSwings(
+      problem,
+      comparisons,
       (approaches.length > 0 ? solve(problem, findings, approaches) : step).change,
       iterate.history.at(-1)?.change,
     ),

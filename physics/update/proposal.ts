@@ -96,6 +96,15 @@ export function stepOf<C extends Change>(
   return { ...found, changeOfU, varianceOfU, residual, noise, decrement };
 }
 
+/**
+ * The decrement that Newton's step leaves: its noise, and the error of the sampled response. For each unit
+ * of the step's own decrement, that is about twice the noise of independent frames.
+ */
+export function decrementLeft({ step: { change, decrement }, comparisons }: Proposal): number {
+  const frames = Math.min(...comparisons.map(({ observation }) => observation.frames));
+  return decrement.ofNoise + (2 * change.length * decrement.found) / frames;
+}
+
 /** Half the frames less all of them has the noise of all of them. */
 export function showsDrift(
   { rows }: Problem,

@@ -1,3 +1,4 @@
+import type { Problem } from "../inversion/problem.js";
 import { clamp, dot, largest } from "../numerics/arrays.js";
 import { times } from "../numerics/linear-algebra.js";
 import { sumsOf } from "../observables/bin-sums.js";
@@ -12,15 +13,19 @@ const RARE = 0.004;
 /** In kT. Noise alone swings a coefficient by less. */
 const LARGE_SWING = 0.3;
 
+function areRare(comparisons: readonly Comparison[]): boolean[] {
+  const pairs = comparisons.map(({ basis, targetCounts, state }) =>
+    sumsOf(basis, targetCounts).map((count) => count / state.box.total),
+  );
+  return pairs[0].map((_, k) => pairs.every((each) => each[k] < RARE));
+}
+
 /** The part of a change over which the fluid's response is still near linear. */
 export function withinTrust(
   change: readonly number[],
   comparisons: readonly Comparison[],
 ): number[] {
-  const pairs = comparisons.map(({ basis, targetCounts, state }) =>
-    sumsOf(basis, targetCounts).map((count) => count / state.box.total),
-  );
-  const isRare = change.map((_, k) => pairs.every((each) => each[k] < RARE));
+  const isRare = areRare(comparisons);
   const clipped = change.map((value, k) => (isRare[k] ? clamp(value, -REACH, REACH) : value));
   const spreads = comparisons.map(({ basisCovariance, state }) => {
     const variance = dot(clipped, times(basisCovariance, clipped));
@@ -33,9 +38,19 @@ export function withinTrust(
 /**
  * The response of a wall to its first coefficient is not in the covariance, so that one can swing back
  * and forth for ever. A large change that undoes the last goes only to where their secant is zero.
+ * Off the wall the changes of neighbouring coefficients balance each other, so none is cut alone.
  */
-export function withoutSwings(change: number[], last: number[] = []): number[] {
+export function withoutSwings(
+  { fitted }: Problem,
+  comparisons: readonly Comparison[],
+  change: number[],
+  last: number[] = [],
+): number[] {
+  const isOnWall = areRare(comparisons);
+  for (const { offset } of fitted) isOnWall[offset] = true;
   return change.map((value, k) =>
-    value * last[k] < -(LARGE_SWING ** 2) ? (value * last[k]) / (last[k] - value) : value,
+    isOnWall[k] && value * last[k] < -(LARGE_SWING ** 2)
+      ? (value * last[k]) / (last[k] - value)
+      : value,
   );
 }

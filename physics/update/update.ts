@@ -3,13 +3,13 @@ import { Average, Effort, type Iterate } from "../../shared/generated/iozi/v1/it
 import { Mixing } from "../../shared/generated/iozi/v1/job.js";
 import { hasStrayBlocks, isCaged } from "../ensemble/phase-checks.js";
 import type { Problem } from "../inversion/problem.js";
-import { workOf } from "../inversion/schedule.js";
+import { recallsPacking, workOf } from "../inversion/schedule.js";
 import { softenedSeed } from "../inversion/seed.js";
 import { addScaled, ROUNDING } from "../numerics/arrays.js";
 import { times, transposed } from "../numerics/linear-algebra.js";
-import { averagedIn, latestOnly } from "./average.js";
+import { averagedIn, begunWith, latestOnly } from "./average.js";
 import { ngWeights } from "./ng.js";
-import { isWithinNoise, LARGE_MISFIT, type Proposal } from "./proposal.js";
+import { decrementLeft, isWithinNoise, LARGE_MISFIT, type Proposal } from "./proposal.js";
 
 export interface Update extends Pick<Iterate, "coefficients" | "history" | "damping" | "freezes"> {
   /** The estimate of the potential so far. */
@@ -26,7 +26,7 @@ const LEAST_DAMPING = 0.25;
 export function update(problem: Problem, iterate: Iterate, proposal: Proposal): Update {
   const { coefficients, freezes, average = Average.create(), effort = Effort.create() } = iterate;
   const { step, approach, misfit } = proposal;
-  const { creeps } = problem.method;
+  const { creeps, isExact } = problem.method;
 
   // The fluid froze, or g got far worse: go back.
   const froze = isFrozen(proposal, effort);
@@ -50,17 +50,33 @@ export function update(problem: Problem, iterate: Iterate, proposal: Proposal): 
     addScaled(coefficients, 1, proposal.withinTrust(change));
 
   // The step is noise: average its output in, and simulate the mean.
-  if (isSettled && !creeps) {
+  const isBiased = isExact && !iterate.average && recallsPacking(proposal, effort);
+  if (isSettled && !creeps && !isBiased) {
     const mean = averagedIn(average, proposal, after(step.change), workOf(effort));
     return { ...kept, coefficients: mean.coefficients, average: mean };
   }
 
   // Otherwise mix the outputs so far, damped as this iteration began, and go there.
-  const next = after(
-    addScaled(mixed(problem, proposal, history, iterate.damping), -1, coefficients),
+  const change = addScaled(mixed(problem, proposal, history, iterate.damping), -1, coefficients);
+  const next = after(change);
+  if (!isExact)
+    return {
+      ...kept,
+      coefficients: next,
+      average: latestOnly(proposal, creeps ? undefined : next),
+    };
+
+  // An exact step that went all the way may begin the mean. Of a rougher one, only the share that is signal is taken.
+  const isWhole = next.every(
+    (value, k) => Math.abs(value - coefficients[k] - step.change[k]) < ROUNDING,
   );
-  const estimate = creeps ? latestOnly(proposal) : latestOnly(proposal, next);
-  return { ...kept, coefficients: next, average: estimate };
+  const mean =
+    isWhole && !isBiased
+      ? begunWith(proposal, next, workOf(effort), iterate.summaries.at(-1)?.residual ?? 0)
+      : undefined;
+  const signal = Math.max(1 / 2, 1 - decrementLeft(proposal) / step.decrement.found);
+  const output = mean ? next : after(change.map((value) => signal * value));
+  return { ...kept, coefficients: output, average: mean ?? latestOnly(proposal, output) };
 }
 
 /** A glassy liquid is caged too, but has the right g. */

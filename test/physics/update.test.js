@@ -4,12 +4,14 @@ import { nextIterate } from "../../dist/physics/inversion/iterate.js";
 import { problemOf } from "../../dist/physics/inversion/problem.js";
 import { seedCoefficients } from "../../dist/physics/inversion/seed.js";
 import { trialsOf } from "../../dist/physics/inversion/trial.js";
+import { METHODS } from "../../dist/physics/methods/index.js";
 import { procedureFor } from "../../dist/physics/procedure-for.js";
 import { assess } from "../../dist/physics/update/assess.js";
 import { isWithinNoise } from "../../dist/physics/update/proposal.js";
 import { compare } from "../../dist/physics/update/comparison.js";
-import { withinTrust } from "../../dist/physics/update/trust-region.js";
+import { withinTrust, withoutSwings } from "../../dist/physics/update/trust-region.js";
 import { update } from "../../dist/physics/update/update.js";
+import { Average } from "../../dist/shared/generated/iozi/v1/iteration.js";
 import { Closure } from "../../dist/shared/generated/iozi/v1/job.js";
 import { bundled, tallyOf } from "../support/inversions.js";
 import { jobToInvert } from "../support/reading.js";
@@ -140,6 +142,41 @@ test("a coefficient that swings back is moved only to the middle", (t) => {
     return assess(problem, iterate, [comparison]).approach[0] / asked;
   };
   near(t, [-1, 1, -0.001].map(after), [0.5, 1, 1]);
+});
+
+test("a swing off the wall is not cut, since its neighbours balance it", (t) => {
+  const change = first.coefficients.map(() => 0.5);
+  const last = change.map((value) => -value);
+  const cut = withoutSwings(problem, [comparison], change, last);
+  t.deepEqual([cut[0], cut[8], cut.at(-1)], [0.25, 0.5, 0.5]);
+});
+
+test("Newton's output begins the mean if it is near, and else only its signal is taken", (t) => {
+  const exact = { ...problem, method: METHODS.newton };
+  const change = first.coefficients.map(() => 0.01);
+  const earlierRun = { ...first, average: Average.create(), summaries: [{ residual: 0 }] };
+  const perDecrement = (2 * change.length) / comparison.observation.frames;
+  // Noise leaves a decrement of 1, and the sampled response adds `added` to it.
+  const after = (added, iterate = earlierRun) => {
+    const decrement = { found: added / perDecrement, ofNoise: 1 };
+    const step = { ...assessment.step, change, decrement };
+    return update(exact, iterate, { ...assessment, misfit: 0, step, approach: change });
+  };
+  const work = first.effort.systems * first.effort.sweeps;
+  const close = after(1);
+  t.false(close.isSettled);
+  near(t, close.coefficients, shifted(0.01));
+  near(t, [close.average.weight], [work / 2]);
+  near(
+    t,
+    close.average.lastVariance,
+    assessment.step.varianceOfU.map((value) => 2 * value),
+  );
+
+  const far = after(9);
+  t.is(far.average.weight, 0);
+  near(t, far.coefficients, shifted(0.01 * (1 - (10 * perDecrement) / 9)));
+  t.is(after(1, first).average.weight, 0, "a liquid fresh from its packing does not count");
 });
 
 test("a slow fluid is equilibrated until it has forgotten its packing, and only once", (t) => {

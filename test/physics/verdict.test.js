@@ -138,3 +138,18 @@ test("Newton's method finishes a run for which no method was chosen, if it has l
   );
   t.is(free.method, "iozi");
 });
+
+test("the bars of IO-ZI take a smooth S without errors to be good to 0.3% and 0.001", async (t) => {
+  const bare = curveOf(bundled.s, (row) => row.slice(0, 2));
+  const good = curveOf(bundled.s, ([q, s]) => [q, s, Math.hypot(0.001, 0.003 * s)]);
+  const [stated, guessed] = await Promise.all(
+    [good, bare].map(async (s) => {
+      const procedure = procedureFor(await jobToInvert({ ...bundled, s, method: "iozi" }));
+      const first = procedure.first();
+      const ensembles = procedure.ensembles(first);
+      const { next } = procedure.advance(first, ensembles, ensembles.map(tallyOf));
+      return Math.sqrt(next.average.targetVariance[120]);
+    }),
+  );
+  t.true(guessed > 0.8 * stated && guessed < 1.5 * stated, `${guessed} against ${stated}`);
+});
