@@ -1,7 +1,7 @@
 // Ensembles of molecules: random ones that reach every branch of an engine, and melts in real units.
 import { bytesOf } from "../../dist/shared/fixed-point.js";
 import { Molecules } from "../../dist/shared/generated/iozi/v1/sampling.js";
-import { BondedKind } from "../../dist/shared/generated/iozi/v1/topology.js";
+import { BondedKind, MoleculeKind } from "../../dist/shared/generated/iozi/v1/topology.js";
 import { bondedNeighbours, ofSpecies } from "../../dist/shared/molecules.js";
 import { pairCount } from "../../dist/shared/pairs.js";
 import { makeEnsemble } from "./ensembles.js";
@@ -12,7 +12,7 @@ const TYPES = [BondedKind.BOND, BondedKind.ANGLE, BondedKind.DIHEDRAL].map((kind
 /** With every angle and dihedral that its bonds make, as types 1 and 2. */
 export function kindOf(species, bonds, longest = 4) {
   const terms = bonds.map((beads) => ({ type: 0, beads }));
-  const neighbours = bondedNeighbours({ species, terms });
+  const neighbours = bondedNeighbours(MoleculeKind.create({ species, terms }));
   let ways = species.flatMap((_, bead) => neighbours[bead].map((next) => [bead, next]));
   for (let type = 1; type + 2 <= longest; type++) {
     ways = ways.flatMap((way) =>
@@ -52,11 +52,13 @@ export function withMolecules({ kinds, counts, tables, excludedBonds = 3, ...set
   });
   const particles = ofSpecies(molecules.topology, counts);
   const start = { starts: [], packing: { count: 2 } };
-  return makeEnsemble({ particles, swaps: 0, forceShells: 0, molecules, ...start, ...settings });
+  const fixed = { particles, swaps: 0, forceShells: 0, molecules };
+  return makeEnsemble({ ...fixed, ...start, ...settings });
 }
 
 /** `amounts` names kinds. `bond` is their length in boxes. Terms are soft, so that every move can pass. */
-export function makeMolecules(amounts, { bond = 0.06, ...settings } = {}) {
+export function makeMolecules(amounts, options) {
+  const { bond = 0.06, ...settings } = options;
   const length = bond * 65536;
   const edges = (count, end) => list(count, (bin) => Math.round((end * (bin + 1)) / count));
   const tables = [

@@ -11,6 +11,7 @@ import { defaultTuning, planFor } from "../../dist/worker/gpu/plan.js";
 import { OCLGRIND } from "../../scripts/system-needs.js";
 import { editingCode, findOn } from "./adapters.js";
 import { makeEnsemble } from "./ensembles.js";
+import { makeMolecules } from "./molecules.js";
 import { referenceTally } from "./reference-engine.js";
 
 const CELLS = { cellsFrom: 0, cellShare: 1 };
@@ -23,6 +24,9 @@ export const LAYOUTS = {
   "resident with teams": { team: 2 },
   "streamed with teams": { workgroupBytes: 0, team: 2 },
   "cells with teams": { ...CELLS, team: 2 },
+  "resident with molecules": {},
+  "streamed with molecules": { workgroupBytes: 0 },
+  "cells with teams and molecules": { ...CELLS, team: 2 },
 };
 
 const SHORT = {
@@ -49,6 +53,13 @@ const FLUIDS = [
 ].map((settings) => makeEnsemble({ ...SHORT, ...settings }));
 // Lanes read each other's sums only where a shell has several vectors.
 FLUIDS[0].shells[0].vectors = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+
+const MOLECULES = [
+  makeMolecules(
+    { 5: 2 },
+    { ...SHORT, systems: 1, frameGap: 1, excludedBonds: 2, shells: 0, bond: 0.15, step: 3000 },
+  ),
+];
 
 /** The next device writes its reports to this file. */
 function newLog() {
@@ -81,10 +92,11 @@ export async function grind(layout, edit = (code) => code) {
     occupancy: 2 ** 20,
     ...LAYOUTS[layout],
   };
-  const models = FLUIDS.map(
+  const fluids = layout.includes("molecules") ? MOLECULES : FLUIDS;
+  const models = fluids.map(
     (fluid) => new Model(fluid, tuning, planFor(fluid, tuning, tuning.team)),
   );
-  const slices = FLUIDS.map(({ state, systems }) => ({ state, first: 0, count: systems }));
+  const slices = fluids.map(({ state, systems }) => ({ state, first: 0, count: systems }));
   const raw = await adapter.open();
   editingCode(edit)(raw);
   const device = new Device(raw);
@@ -94,7 +106,7 @@ export async function grind(layout, edit = (code) => code) {
       new Load(models.map((model, i) => new Batch(model, [slices[i]]))),
     );
     const { tallies } = await result;
-    if (!FLUIDS.every((fluid, i) => isSameTally(tallies[i][0], referenceTally(fluid, slices[i])))) {
+    if (!fluids.every((fluid, i) => isSameTally(tallies[i][0], referenceTally(fluid, slices[i])))) {
       faults.push("a wrong tally");
     }
   } catch (error) {

@@ -108,14 +108,13 @@ export function loadEnergies(kernel: Kernel, ensemble: Ensemble): void {
 
 function loadMolecules(kernel: Kernel, ensemble: Ensemble): void {
   if (!ensemble.molecules) return kernel.openMolecules(0, 0, 0, 0, 0);
-  const { arrays, passes } = layOutMolecules(ensemble);
+  const { arrays, passes, counts } = layOutMolecules(ensemble);
   for (const name of Object.keys(arrays) as (keyof MoleculeArrays)[]) {
     kernel[name].value = kernel.allocate(4 * arrays[name].length);
     write(kernel, name, Int32Array.from(arrays[name]));
   }
   const { bondedTypes, spansAt } = tallyLayout(ensemble);
-  const [molecules, terms] = [arrays.spans.length / 3, arrays.terms.length / 6];
-  kernel.openMolecules(molecules, terms, bondedTypes, passes.length, spansAt);
+  kernel.openMolecules(counts.molecules, counts.terms, bondedTypes, passes.length, spansAt);
 }
 
 function loadTables(kernel: Kernel, ensemble: Ensemble): void {

@@ -95,12 +95,16 @@ export class Batch {
 
     const sites = systems * particles;
     const sorted = model.cells > 0 ? sites : 0;
-    const statesAt = (model.tables.forceVectors > 0 ? 3 : 2) * sites;
+    // Molecules have no forces, so their trials take that place.
+    const statesAt = (model.plan.molecules ? 5 : model.tables.forceVectors > 0 ? 3 : 2) * sites;
     const slotsAt = statesAt + systems;
     const rows = this.rowGroups.length * rowLength;
     this.places = {
       originsAt: sites,
       forcesAt: 2 * sites,
+      trialsAt: 2 * sites,
+      draftsAt: 3 * sites,
+      formerAt: 4 * sites,
       statesAt,
       slotsAt,
       sitesAt: slotsAt + sorted,
@@ -129,6 +133,7 @@ export class Batch {
     return {
       ...ensemble,
       ...layout,
+      ...tables.molecules.counts,
       ...this.places,
       ...from(starts.tables / 4, tables.places),
       ...from(starts.roster / 4, { indicesAt: 0, rowGroupsAt, momentGroupsAt }),

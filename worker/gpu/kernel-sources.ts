@@ -1,7 +1,9 @@
 // The kernels that a plan needs, and their code: WGSL, or the OpenCL C that the build makes of it.
 import { readFileSync } from "node:fs";
 import {
+  ACTION,
   AMPLITUDE_SHIFT,
+  ARCTANGENTS,
   FORCE_SHIFT,
   LARGEST_STEP,
   PULL_SHIFT,
@@ -17,23 +19,31 @@ import { GUIDE_CELLS } from "./tables.js";
 /** The workgroup of the kernels that no plan shapes: a whole wave on every make of GPU. */
 export const FLAT_LANES = 64;
 
+const MOLECULE_MOVES = ["system", "move", "molecules", "move-molecules"];
+const MOLECULE_COUNTS = ["system", "lattice", "molecules", "count-molecules"];
+
 /**
- * Each entry point with its source files, and the layout that shapes it, if one does. Of batches
- * that run side by side, the one whose next kernel comes first here goes first.
+ * Each entry point with its source files, the layout that shapes it, if one does, and whether it serves
+ * only molecules or only single beads. Of batches that run side by side, the one whose next kernel comes first here goes first.
  */
 const KERNELS = {
   sortParticles: { files: ["system", "sort"], layout: "moves" },
   beginProduction: { files: ["system", "production"] },
   countPairs: { files: ["system", "count"], layout: "counts" },
+  countTerms: { files: MOLECULE_COUNTS, molecules: true },
   sumShells: { files: ["system", "shells"] },
   findCovariates: { files: ["tally"] },
   addMoments: { files: ["tally"] },
-  findForces: { files: ["system", "forces"], layout: "counts" },
-  sumDrives: { files: ["system", "shells"] },
+  findForces: { files: ["system", "forces"], layout: "counts", molecules: false },
+  sumDrives: { files: ["system", "shells"], molecules: false },
   endSystem: { files: ["system", "production"] },
+  sumSpans: { files: MOLECULE_COUNTS, molecules: true },
   addRows: { files: ["tally"] },
-  sweepSystems: { files: ["system", "move"], layout: "moves" },
-} satisfies Record<string, { files: string[]; layout?: "moves" | "counts" }>;
+  sweepSystems: { files: ["system", "move"], layout: "moves", molecules: false },
+  sweepBeads: { files: MOLECULE_MOVES, layout: "moves", molecules: true },
+  sweepBranches: { files: MOLECULE_MOVES, layout: "moves", molecules: true },
+  drawTrials: { files: ["system", "lattice", "molecules", "trials"], molecules: true },
+} satisfies Record<string, { files: string[]; layout?: "moves" | "counts"; molecules?: boolean }>;
 
 export type KernelName = keyof typeof KERNELS;
 export const KERNEL_NAMES = Object.keys(KERNELS) as KernelName[];
@@ -69,8 +79,11 @@ function kernelFor(entryPoint: KernelName, plan: Plan): Kernel {
 }
 
 export function kernelsFor(plan: Plan): Kernel[] {
-  const isNeeded = (name: KernelName): boolean =>
-    name !== "sortParticles" || plan.moves.kind === "cells";
+  const isNeeded = (name: KernelName): boolean => {
+    const row = KERNELS[name];
+    if ("molecules" in row) return row.molecules === plan.molecules;
+    return name !== "sortParticles" || plan.moves.kind === "cells";
+  };
   return KERNEL_NAMES.filter(isNeeded).map((name) => kernelFor(name, plan));
 }
 
@@ -92,7 +105,9 @@ function named(constants: Record<string, number>, prefix = ""): [string, number]
 const SHARED_CONSTANTS = [
   ...named(SUM, "sum_"),
   ...named(PURPOSE, "purpose_"),
+  ...named(ACTION, "action_"),
   ...named({
+    arctangentSteps: ARCTANGENTS.length,
     amplitudeShift: AMPLITUDE_SHIFT,
     forceShift: FORCE_SHIFT,
     pullShift: PULL_SHIFT,

@@ -62,6 +62,8 @@ export interface Plan {
   counts: Layout;
   /** Counts in workgroup memory; 1 if they do not fit. */
   histogram: number;
+  /** Molecules have kernels of their own. */
+  molecules: boolean;
 }
 
 /** Their counts fit the 16 KiB of workgroup memory that every device has. */
@@ -115,5 +117,6 @@ export function planFor(ensemble: Ensemble, tuning: Tuning, mostTeam = 1): Plan 
     moves: layoutFor(tableReach, free - moves * MOVE_BYTES, lanes / moves),
     counts: layoutFor(countReach, free - 4 * histogram, 1),
     histogram,
+    molecules: ensemble.molecules !== undefined,
   };
 }

@@ -1,5 +1,6 @@
 // The life of a batch as a list of kernels: the twin of `System.run` in the reference engine.
 import { framesOf, isLastLeg } from "../../shared/legs.js";
+import { LIMITS } from "../../shared/limits.js";
 import type { Batch } from "./batch.js";
 import { FLAT_LANES, type KernelName } from "./kernel-sources.js";
 
@@ -58,12 +59,51 @@ function* sweeping(batch: Batch, first: number, count: number): Generator<Stage>
   }
 }
 
+/** A CORDIC, a square root and a bisection. */
+const TERM_LOOPS = 48;
+
+function* sweepingMolecules(batch: Batch, first: number, count: number): Generator<Stage> {
+  const { ensemble, layout, plan, tables } = batch.model;
+  const { kind, lanes, team, grid, neighbours } = plan.moves;
+  const { passes, mostExcluded } = tables.molecules;
+  const searches = kind === "cells" ? 2 : 1;
+  const hopLoops = (share: number): number =>
+    searches * (neighbours / share + (kind === "cells" ? RUN_LOOPS : 8)) + mostExcluded / share;
+  for (let sweep = first; sweep < first + count; sweep++) {
+    const when = { sweep, grid, equilibrating: sweep < ensemble.equilibrationSweeps };
+    for (const [flag, { period, phase, attempts, mostBeads, mostTerms }] of passes.entries()) {
+      if (sweep % period !== phase) continue;
+      const drafts = Math.ceil(attempts / FLAT_LANES) * (1 + mostTerms);
+      const draftLoops = 2 * TERM_LOOPS + mostBeads + layout.particles / FLAT_LANES / drafts;
+      yield stage("drawTrials", batch.systems, draftLoops, { ...when, flag, turns: drafts });
+      if (kind === "cells") yield sorting(batch, { ...when, flag: 2 });
+      const [kernel, turns, loops] =
+        mostBeads === 1
+          ? (["sweepBeads", (attempts * team) / lanes, hopLoops(team) + lanes / team ** 2] as const)
+          : (["sweepBranches", attempts, mostBeads * hopLoops(lanes)] as const);
+      yield stage(kernel, batch.systems, loops, { ...when, flag, lanes, turns: Math.ceil(turns) });
+    }
+  }
+}
+
 function* counting(batch: Batch): Generator<Stage> {
-  const { layout, plan } = batch.model;
+  const { layout, plan, tables } = batch.model;
   const { kind, lanes, grid, neighbours } = plan.counts;
   if (kind === "cells") yield sorting(batch, { grid });
   const turns = Math.ceil(layout.particles / lanes);
   yield stage("countPairs", batch.systems, 2 * neighbours + RUN_LOOPS, { lanes, grid, turns });
+  if (!plan.molecules) return;
+  const { counts, mostExcluded } = tables.molecules;
+  yield stage("countTerms", batch.systems, TERM_LOOPS + mostExcluded * Math.log2(2 * layout.bins), {
+    turns: Math.ceil(Math.max(counts.terms, layout.particles) / FLAT_LANES),
+  });
+}
+
+function* ending({ systems, model }: Batch): Generator<Stage> {
+  yield stage("endSystem", systems, Math.ceil(model.layout.particles / FLAT_LANES) + FLAT_LANES);
+  if (!model.plan.molecules) return;
+  const turns = Math.ceil(model.tables.molecules.counts.molecules / FLAT_LANES);
+  yield stage("sumSpans", systems, 2 * LIMITS.beads, { turns });
 }
 
 /** A kernel with one invocation for each of `length` values of each of `owners`. */
@@ -102,7 +142,7 @@ export function* stagesOf(batch: Batch): Generator<Stage> {
 
   let sweep = leg.from;
   function* sweepUpTo(end: number): Generator<Stage> {
-    yield* sweeping(batch, sweep, end - sweep);
+    yield* (ensemble.molecules ? sweepingMolecules : sweeping)(batch, sweep, end - sweep);
     sweep = Math.max(sweep, end);
   }
 
@@ -119,6 +159,6 @@ export function* stagesOf(batch: Batch): Generator<Stage> {
     yield addRows(frame < frames >> 1);
   }
   yield* sweepUpTo(leg.to);
-  if (isLastLeg(ensemble, leg)) yield stage("endSystem", systems, eachParticle + FLAT_LANES);
+  if (isLastLeg(ensemble, leg)) yield* ending(batch);
   yield addRows(false);
 }

@@ -9,6 +9,7 @@ import { Batch, Model } from "./batch.js";
 import { type Device, DRIVER_FAULT_REMEDY } from "./device.js";
 import { Load } from "./load.js";
 import { type Layout, type Plan, planFor, type Tuning } from "./plan.js";
+import { joined } from "./self-test-molecules.js";
 
 const SLICE: Slice = { state: 0, first: 0, count: 2 };
 /** The least that any plan has room for. */
@@ -31,13 +32,13 @@ function fluidOf(particles: number): Ensemble {
 }
 
 /** The same kernels, for a trial fluid. */
-function trialPlan({ moves, counts, histogram }: Plan, neighbours: number): Plan {
+function trialPlan(plan: Plan, neighbours: number): Plan {
   const shrunk = (layout: Layout): Layout => ({
     ...layout,
     grid: layout.kind === "cells" ? GRID : 1,
     neighbours,
   });
-  return { moves: shrunk(moves), counts: shrunk(counts), histogram };
+  return { ...plan, moves: shrunk(plan.moves), counts: shrunk(plan.counts) };
 }
 
 /** Remembers what one device has passed. */
@@ -60,7 +61,7 @@ export class SelfTest {
     const trial = trialPlan(plan, particles);
     const key = JSON.stringify(trial);
     if (this.passed.has(key)) return;
-    const fluid = fluidOf(particles);
+    const fluid = plan.molecules ? joined(fluidOf(particles)) : fluidOf(particles);
     const [cpu, gpu] = await Promise.all([
       this.cpu.run(fluid, SLICE),
       this.tallyOf(new Model(fluid, tuning, trial)),

@@ -4,6 +4,7 @@ import { forceTable } from "../../shared/force-table.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
 import { pairIndex } from "../../shared/pairs.js";
 import { tallyLayout } from "../../shared/tally-layout.js";
+import { layOutMolecules, type MoleculeLayout } from "../molecules/arrays.js";
 
 export const GUIDE_CELLS = 4096;
 /** Past any squared distance, which is 3 × 2³⁰ at most. */
@@ -17,6 +18,7 @@ export interface Tables {
   /** Wave vectors of all shells, and of the force shells. */
   vectors: number;
   forceVectors: number;
+  molecules: Omit<MoleculeLayout, "arrays">;
 }
 
 /** The bin of the shortest distance in each cell of the guide. The last cell is past every edge. */
@@ -62,6 +64,7 @@ export function tablesOf(ensemble: Ensemble): Tables {
   const { guide, guideShift } = guideTo(ensemble.binEdges);
   const vectors = packedVectors(ensemble.shells);
   const forceVectors = packedVectors(ensemble.shells.slice(0, ensemble.forceShells)).length / 2;
+  const { arrays, ...molecules } = layOutMolecules(ensemble);
   let end = 0;
 
   const places = {
@@ -83,8 +86,9 @@ export function tablesOf(ensemble: Ensemble): Tables {
         put(weights),
       ]),
     ),
+    ...Object.fromEntries(Object.entries(arrays).map(([name, words]) => [`${name}At`, put(words)])),
   };
   const words = new Uint32Array(length);
   for (const part of parts) words.set(part.words, part.at);
-  return { words, places, guideShift, vectors: vectors.length / 2, forceVectors };
+  return { words, places, guideShift, vectors: vectors.length / 2, forceVectors, molecules };
 }

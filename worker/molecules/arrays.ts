@@ -1,6 +1,6 @@
 // The molecules of a system as flat arrays of words, which the WASM and the GPU kernels both read.
 import { ACTION, alignedCopy, ARCTANGENTS } from "../../shared/fixed-point.js";
-import type { BondedTable, Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
+import type { BondedTable, Ensemble, Molecules } from "../../shared/generated/iozi/v1/sampling.js";
 import type { MoleculeKind } from "../../shared/generated/iozi/v1/topology.js";
 import { excludedBeads, type Molecule, moleculesOf } from "../../shared/molecules.js";
 import { tallyLayout } from "../../shared/tally-layout.js";
@@ -9,7 +9,7 @@ import { type Move, type Pass, passesOf } from "./passes.js";
 import { type Skeleton, skeletonOf } from "./skeleton.js";
 
 /** A range is its first index and its end. */
-export interface MoleculeArrays {
+export type MoleculeArrays = {
   /** [term][6]: four particles, how many of them count, and the type. */
   terms: number[];
   /** [type][5]: where its cells start in `bondedEnergy`, their shift, the last cell, a range of `bondedEdges`. */
@@ -19,7 +19,7 @@ export interface MoleculeArrays {
   /** [particle][2]: a range of `lists`, with the particles that it excludes. */
   exclusions: number[];
   /** [molecule][3]: its kind, and a range of `lists` with the particles of its span. */
-  spans: number[];
+  backbones: number[];
   /** [joint][2]: its particle and its anchor's. */
   joints: number[];
   /** [move][8]: the action, its size, a range of `joints`, the axis, and a range of `lists` with its terms. */
@@ -30,7 +30,7 @@ export interface MoleculeArrays {
   passes: number[];
   lists: number[];
   arctangents: readonly number[];
-}
+};
 
 type Range = [number, number];
 
@@ -42,8 +42,20 @@ interface Placed extends Molecule {
   termsOfBeads: Range[];
 }
 
-export interface PlacedPass extends Omit<Pass, "attempts"> {
+interface PassSize extends Pick<Pass, "period" | "phase"> {
   attempts: number;
+  /** Of any one move. */
+  mostBeads: number;
+  mostTerms: number;
+}
+
+export interface MoleculeLayout {
+  arrays: MoleculeArrays;
+  passes: PassSize[];
+  /** The first passes displace the beads of each colour. */
+  counts: { molecules: number; terms: number; colours: number };
+  /** By any one bead. */
+  mostExcluded: number;
 }
 
 export function bondedEnergyOf(tables: BondedTable[]): Int32Array {
@@ -79,46 +91,65 @@ function addTerms(
   return { terms: listed(arrays, all), termsOfBeads: ofBeads.map((own) => listed(arrays, own)) };
 }
 
-/** A turn rounds every bond that it moves, so it may change any term. A translation changes none. */
-function addMove(arrays: MoleculeArrays, molecule: Placed, move: Move): void {
+/** Returns how many terms it may change. A turn rounds every bond that it moves, so that is any. */
+function addMove(arrays: MoleculeArrays, molecule: Placed, move: Move): number {
   const { particles, skeleton, firstJoint, termsOfBeads } = molecule;
   const { action, size, first, end, axis = [0, 0] } = move;
-  const terms = end - first > 1 ? molecule.terms : termsOfBeads[skeleton.joints[first].bead];
+  const near = end - first > 1 ? molecule.terms : termsOfBeads[skeleton.joints[first].bead];
+  const terms = action === ACTION.translate ? [0, 0] : near;
   arrays.moves.push(action, size, firstJoint + first, firstJoint + end);
-  arrays.moves.push(...axis.map((bead) => particles[bead]));
-  arrays.moves.push(...(action === ACTION.translate ? [0, 0] : terms));
+  arrays.moves.push(...axis.map((bead) => particles[bead]), ...terms);
+  return terms[1] - terms[0];
 }
 
-function addPass(arrays: MoleculeArrays, molecules: Placed[], pass: Pass): PlacedPass[] {
+/** Nothing, if no molecule has an attempt in it. */
+function addPass(arrays: MoleculeArrays, molecules: Placed[], pass: Pass): PassSize[] {
+  const { period, phase } = pass;
+  const size = { period, phase, attempts: 0, mostBeads: 0, mostTerms: 0 };
   const first = arrays.attempts.length / 2;
   for (const molecule of molecules) {
     for (const attempt of pass.attempts[molecule.kind]) {
+      size.attempts++;
       arrays.attempts.push(arrays.moves.length / 8, arrays.moves.length / 8 + attempt.length);
-      for (const move of attempt) addMove(arrays, molecule, move);
+      for (const move of attempt) {
+        size.mostBeads = Math.max(size.mostBeads, move.end - move.first);
+        size.mostTerms = Math.max(size.mostTerms, addMove(arrays, molecule, move));
+      }
     }
   }
-  const end = arrays.attempts.length / 2;
-  if (end === first) return [];
-  arrays.passes.push(first, end, pass.period, pass.phase);
-  return [{ ...pass, attempts: end - first }];
+  if (size.attempts === 0) return [];
+  arrays.passes.push(first, first + size.attempts, period, phase);
+  return [size];
 }
 
-export function layOutMolecules(ensemble: Ensemble): {
-  arrays: MoleculeArrays;
-  passes: PlacedPass[];
-} {
-  const { topology, counts, tables } = checkedMolecules(ensemble);
-  const particleCount = tallyLayout(ensemble).particles;
+function addMolecules(
+  arrays: MoleculeArrays,
+  { topology, counts }: Molecules,
+  skeletons: Skeleton[],
+): Placed[] {
   const { kinds, excludedBonds } = topology!;
-  const skeletons = kinds.map((kind) => skeletonOf(kind, excludedBonds));
   const excluded = kinds.map((kind) => excludedBeads(kind, excludedBonds));
-  const arrays: MoleculeArrays = {
+  const exclusions: Range[] = [];
+  const molecules = moleculesOf(topology!, counts).map(({ kind, particles }): Placed => {
+    const ofBeads = (beads: number[]): number[] => beads.map((bead) => particles[bead]);
+    const [skeleton, firstJoint] = [skeletons[kind], arrays.joints.length / 2];
+    particles.forEach((i, bead) => (exclusions[i] = listed(arrays, ofBeads(excluded[kind][bead]))));
+    arrays.backbones.push(kind, ...listed(arrays, ofBeads(skeleton.span)));
+    for (const { bead, anchor } of skeleton.joints) arrays.joints.push(...ofBeads([bead, anchor]));
+    return { kind, particles, skeleton, firstJoint, ...addTerms(arrays, kinds[kind], particles) };
+  });
+  arrays.exclusions = exclusions.flat();
+  return molecules;
+}
+
+function arraysWith(tables: BondedTable[]): MoleculeArrays {
+  return {
     terms: [],
     types: typesOf(tables),
     bondedEnergy: bondedEnergyOf(tables),
     bondedEdges: tables.flatMap(({ binEdges }) => binEdges),
-    exclusions: Array<number>(2 * particleCount).fill(0),
-    spans: [],
+    exclusions: [],
+    backbones: [],
     joints: [],
     moves: [],
     attempts: [],
@@ -126,21 +157,25 @@ export function layOutMolecules(ensemble: Ensemble): {
     lists: [],
     arctangents: ARCTANGENTS,
   };
-  const molecules = moleculesOf(topology!, counts).map(({ kind, particles }): Placed => {
-    const listBeads = (beads: number[]): Range =>
-      listed(
-        arrays,
-        beads.map((bead) => particles[bead]),
-      );
-    const [skeleton, firstJoint] = [skeletons[kind], arrays.joints.length / 2];
-    particles.forEach((i, bead) => {
-      [arrays.exclusions[2 * i], arrays.exclusions[2 * i + 1]] = listBeads(excluded[kind][bead]);
-    });
-    arrays.spans.push(kind, ...listBeads(skeleton.span));
-    for (const { bead, anchor } of skeleton.joints)
-      arrays.joints.push(particles[bead], particles[anchor]);
-    return { kind, particles, skeleton, firstJoint, ...addTerms(arrays, kinds[kind], particles) };
-  });
-  const passes = passesOf(skeletons, particleCount);
-  return { arrays, passes: passes.flatMap((pass) => addPass(arrays, molecules, pass)) };
+}
+
+/** Empty for a fluid of single beads. */
+export function layOutMolecules(ensemble: Ensemble): MoleculeLayout {
+  const arrays = arraysWith(ensemble.molecules?.tables ?? []);
+  if (!ensemble.molecules)
+    return { arrays, passes: [], counts: { molecules: 0, terms: 0, colours: 0 }, mostExcluded: 0 };
+  const { kinds, excludedBonds } = checkedMolecules(ensemble).topology!;
+  const skeletons = kinds.map((kind) => skeletonOf(kind, excludedBonds));
+  const molecules = addMolecules(arrays, ensemble.molecules, skeletons);
+  const passes = passesOf(skeletons, tallyLayout(ensemble).particles).flatMap((pass) =>
+    addPass(arrays, molecules, pass),
+  );
+  const colours = new Set(molecules.flatMap(({ skeleton }) => skeleton.colours)).size;
+  const excluded = kinds.flatMap((kind) => excludedBeads(kind, excludedBonds));
+  return {
+    arrays,
+    passes,
+    counts: { molecules: molecules.length, terms: arrays.terms.length / 6, colours },
+    mostExcluded: Math.max(...excluded.map(({ length }) => length)),
+  };
 }

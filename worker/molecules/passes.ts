@@ -24,8 +24,6 @@ export interface Pass {
   /** It is made in the sweeps that leave `phase` when divided by `period`. */
   period: number;
   phase: number;
-  /** Whether each attempt moves a single bead. */
-  isLocal: boolean;
   /** Of one molecule of each kind. */
   attempts: Attempt[][];
 }
@@ -90,11 +88,11 @@ export function passesOf(skeletons: Skeleton[], particles: number): Pass[] {
           .map(({ bead }, i) => (skeleton.colours[bead] === colour ? moves(skeleton, i) : []))
           .filter((attempt) => attempt.length > 0),
       );
-      return { period: 1, phase: 0, isLocal: true, attempts };
+      return { period: 1, phase: 0, attempts };
     });
   const ofMolecules = (phase: number, moves: typeof pivots): Pass => {
     const attempts = skeletons.map((each) => [moves(each)].filter(({ length }) => length > 0));
-    return { period: MOLECULE_PERIOD, phase, isLocal: false, attempts };
+    return { period: MOLECULE_PERIOD, phase, attempts };
   };
   return [
     ...ofBeads(displacements),

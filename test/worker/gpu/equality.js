@@ -8,6 +8,7 @@ import { planFor } from "../../../dist/worker/gpu/plan.js";
 import { ADAPTERS, openOn } from "../../support/adapters.js";
 import { ensembleSettings, makeEnsemble } from "../../support/ensembles.js";
 import { journeys, tallyInLegs } from "../../support/legs.js";
+import { makeMolecules, SHAPES } from "../../support/molecules.js";
 import { testNeeding } from "../../support/needs.js";
 
 const SHORT = { systems: 1, equilibrationSweeps: 1, frames: 1, frameGap: 1 };
@@ -85,10 +86,10 @@ async function sliced(engine, ensemble, cuts = []) {
   return merged;
 }
 
-export function proveEquality(adapterName, { runs, thorough }) {
+function comparingOn(adapterName) {
   const adapter = ADAPTERS[adapterName];
   const test = testNeeding(adapter.need);
-  const comparing = (title, tuning, body) =>
+  return (title, tuning, body) =>
     test(`${title} on ${adapterName}`, async (t) => {
       const gpu = await openOn(t, adapter, { tuning });
       const cpu = await createCpuEngine({ threads: 1 });
@@ -99,7 +100,42 @@ export function proveEquality(adapterName, { runs, thorough }) {
         both: (ensemble, cuts) => Promise.all([sliced(gpu, ensemble, cuts), sliced(cpu, ensemble)]),
       });
     });
+}
 
+/** In the layouts whose titles match. */
+export function proveMolecules(adapterName, layouts) {
+  const comparing = comparingOn(adapterName);
+  for (const [title, tuning] of Object.entries(TUNINGS).filter(([title]) => layouts.test(title))) {
+    comparing(`molecules give the CPU's tallies in the ${title},`, tuning, async (t, tools) => {
+      const brief = { systems: 2, blocks: 2, frames: 2, frameGap: 1, equilibrationSweeps: 2 };
+      const many = makeMolecules(
+        { trimer: 70, chain: 3 },
+        { ...brief, systems: 1, blocks: 1, core: 9 },
+      );
+      const shapes = Object.values(SHAPES).map((make) => ({ ...make(), ...brief }));
+      t.true(title.startsWith(tools.planOf(many).moves.kind));
+      // They run side by side, and beside single beads.
+      const ensembles = [many, ...shapes, makeEnsemble()];
+      const tallies = await Promise.all(ensembles.map((ensemble) => tools.both(ensemble, [1])));
+      for (const [gpu, cpu] of tallies) t.deepEqual(gpu, cpu);
+
+      const [gpu, cpu] = tools.engines;
+      const journey = {
+        ensemble: shapes[1],
+        slice: { state: 0, first: 0, count: 2 },
+        ends: [1, 3, 4],
+      };
+      for (const engines of [
+        [gpu, cpu],
+        [cpu, gpu],
+      ])
+        t.deepEqual(await tallyInLegs(engines, journey), tallies[2][1]);
+    });
+  }
+}
+
+export function proveEquality(adapterName, { runs, thorough }) {
+  const comparing = comparingOn(adapterName);
   for (const [title, tuning] of Object.entries(TUNINGS)) {
     // Each tuning takes seconds to compile.
     if (!thorough && tuning.team && tuning.cellShare) continue;

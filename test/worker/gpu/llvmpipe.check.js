@@ -1,9 +1,10 @@
 import { ADAPTERS, openOn } from "../../support/adapters.js";
 import { makeEnsemble } from "../../support/ensembles.js";
 import { testNeeding } from "../../support/needs.js";
-import { proveEquality } from "./equality.js";
+import { proveEquality, proveMolecules } from "./equality.js";
 
 proveEquality("llvmpipe", { runs: 12, thorough: true });
+proveMolecules("llvmpipe", /^resident layout$|^streamed|^cells.*teams/);
 
 testNeeding("llvmpipe")("the move count exposes a driver that cuts long loops short", async (t) => {
   const tuning = { loopTurns: Infinity, submitSeconds: 100, occupancy: 2 ** 24 };

@@ -8,9 +8,10 @@ import { Cluster, localRun, tinyJob } from "../../support/cluster.js";
 import { makeEnsemble } from "../../support/ensembles.js";
 import { testNeeding } from "../../support/needs.js";
 import { referenceTally } from "../../support/reference-engine.js";
-import { proveEquality } from "./equality.js";
+import { proveEquality, proveMolecules } from "./equality.js";
 
 proveEquality("PoCL", { runs: 12, thorough: true });
+proveMolecules("PoCL", /^resident layout$/);
 
 const test = testNeeding("pocl");
 const ensemble = makeEnsemble({ particles: [12, 9], systems: 6, frames: 6 });

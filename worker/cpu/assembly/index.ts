@@ -28,6 +28,7 @@ export { allocate } from "./arena";
 export {
   arctangents,
   attempts,
+  backbones,
   bondedEdges,
   bondedEnergy,
   exclusions,
@@ -36,7 +37,6 @@ export {
   moves,
   openMolecules,
   passes,
-  spans,
   terms,
   types,
 } from "./molecules";

@@ -4,11 +4,11 @@ import { bins } from "./bin-lookup";
 import { findAllValues, queued, queueEnd, queueStart, values } from "./bonded-energy";
 import { placeAt, positions } from "./ensemble";
 import {
+  backbones,
   bondedEdges,
   lists,
   moleculeCount,
   separation,
-  spans,
   spansAt,
   typeCount,
   typeOf,
@@ -53,7 +53,7 @@ function spanAlong(sites: usize, span: usize, axis: i32): i64 {
 }
 
 export function sumSpans(origin: usize): void {
-  for (let span = spans; span < spans + 12 * moleculeCount; span += 12) {
+  for (let span = backbones; span < backbones + 12 * moleculeCount; span += 12) {
     const at = spansAt + 2 * wordAt(span, 0);
     for (let axis = 0; axis < 3; axis++) {
       const now = spanAlong(positions, span, axis);

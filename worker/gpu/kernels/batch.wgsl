@@ -24,11 +24,16 @@ struct Batch {
   forceVectors: u32,
   features: u32,
   covariates: u32,
+  molecules: u32,
+  terms: u32,
+  // The first so many passes displace single beads.
+  colours: u32,
 
   // In a row of sums.
   countsAt: u32,
   shellsAt: u32,
   drivesAt: u32,
+  spansAt: u32,
   rowLength: u32,
   momentsLength: u32,
 
@@ -45,10 +50,26 @@ struct Batch {
   vectorsAt: u32,
   shiftsAt: u32,
   featuresAt: u32,
+  // As `MoleculeArrays` names them.
+  termsAt: u32,
+  typesAt: u32,
+  bondedEnergyAt: u32,
+  bondedEdgesAt: u32,
+  exclusionsAt: u32,
+  backbonesAt: u32,
+  jointsAt: u32,
+  movesAt: u32,
+  attemptsAt: u32,
+  passesAt: u32,
+  listsAt: u32,
+  arctangentsAt: u32,
 
   // From a particle's position to its other values in `memory`.
   originsAt: u32,
   forcesAt: u32,
+  trialsAt: u32,
+  draftsAt: u32,
+  formerAt: u32,
   slotsAt: u32,
 
   // In `memory`.
@@ -85,7 +106,8 @@ struct Dispatch {
   turns: u32,
   // Cells along an axis.
   grid: u32,
-  // sortParticles: leave room for the trial positions. addRows: the frame is an early one.
+  // sortParticles: leave room for displacements (1), or for what drawTrials left (2).
+  // Moves of molecules: the pass. addRows: the frame is an early one.
   flag: u32,
   // A uniform array has elements of 16 bytes, or a multiple.
   padding: u32,

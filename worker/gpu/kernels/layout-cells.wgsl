@@ -9,7 +9,7 @@ fn loadSystem() {}
 
 fn storeSystem() {}
 
-// In `memory`: particle i's (present slot, slot after its move).
+// In `memory`: particle i's (present slot, slot after its move or after that is undone).
 fn slotsAt(i: u32) -> u32 {
   return batch.slotsAt + positionAt(i);
 }
@@ -40,7 +40,7 @@ fn place(i: u32, site: Site) {
   let slots = memory[slotsAt(i)];
   memory[sortedAt(slots.x)] = VACANT;
   memory[sortedAt(slots.y)] = site;
-  memory[slotsAt(i)] = slots.yy;
+  memory[slotsAt(i)] = slots.yx;
   memory[positionAt(i)] = site;
 }
 

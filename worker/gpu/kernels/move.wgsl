@@ -50,11 +50,11 @@ fn particleEnergy(change: Change, centre: Site, skipped: vec2u, offset: u32, str
   return sum;
 }
 
-// This lane's share of a move's change of energy.
-fn moveEnergy(change: Change, slot: u32) -> u32 {
-  var energy = particleEnergy(change, change.before, vec2u(slot), lane / MOVES, TEAM);
+// One of `stride` shares of a move's change of energy.
+fn moveEnergy(change: Change, slot: u32, offset: u32, stride: u32) -> u32 {
+  var energy = particleEnergy(change, change.before, vec2u(slot), offset, stride);
   if (CELLS) {
-    energy.y = particleEnergy(change, change.after, vec2u(slot), lane / MOVES, TEAM).y;
+    energy.y = particleEnergy(change, change.after, vec2u(slot), offset, stride).y;
   }
   return energy.y - energy.x;
 }
@@ -112,6 +112,20 @@ fn attempt(change: Change, alone: u32, limit: i32, decides: bool) -> vec2u {
   return vec2u(verdict, 2 * (heard >> 16) - (heard & 0xffff));
 }
 
+// Decides the moves of a turn and makes them. Returns how many were accepted.
+fn settle(i: u32, change: Change, alone: u32, limit: i32, decides: bool) -> u32 {
+  // All lanes read the sites before any writes one. The rounds order workgroup memory only.
+  if (!RESIDENT) {
+    storageBarrier();
+  }
+  let outcome = attempt(change, alone, limit, decides);
+  if (outcome.x == 1) {
+    place(i, change.after);
+  }
+  synchronize();
+  return outcome.y;
+}
+
 fn moveParticles(index: u32, sweep: u32, first: u32, step: u32) -> u32 {
   let holdsParticle = first + lane % MOVES < batch.particles;
   let decides = holdsParticle && lane < MOVES;
@@ -122,19 +136,10 @@ fn moveParticles(index: u32, sweep: u32, first: u32, step: u32) -> u32 {
   let change = Change(site, displaced(site, words.xyz, step), vec2u(pairRowOf(site)));
   var alone = 0u;
   if (holdsParticle) {
-    alone = moveEnergy(change, slot);
+    alone = moveEnergy(change, slot, lane / MOVES, TEAM);
   }
   moves += u32(decides);
-  // All lanes read the sites before any writes one. The rounds order workgroup memory only.
-  if (!RESIDENT) {
-    storageBarrier();
-  }
-  let outcome = attempt(change, alone, threshold(words.w), decides);
-  if (outcome.x == 1) {
-    place(i, change.after);
-  }
-  synchronize();
-  return outcome.y;
+  return settle(i, change, alone, threshold(words.w), decides);
 }
 
 fn speciesAt(i: u32) -> u32 {

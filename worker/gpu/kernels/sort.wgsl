@@ -45,7 +45,11 @@ fn sortParticles(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_ind
     var tickets = vec2u(enrol(cell));
     if (dispatch.flag != 0) {
       let words = random(roster[batch.indicesAt + system], PURPOSE_MOVE, dispatch.sweep, i);
-      let trialCell = cellIndex(cellOf(displaced(site, words.xyz, step)));
+      var trial = displaced(site, words.xyz, step);
+      if (dispatch.flag == 2) {
+        trial = memory[batch.trialsAt + positionAt(i)];
+      }
+      let trialCell = cellIndex(cellOf(trial));
       if (trialCell != cell) {
         tickets.y = enrol(trialCell);
       }
