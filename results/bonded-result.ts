@@ -17,7 +17,7 @@ export interface BondedResult {
   held: boolean;
   /** The length or angle of the row at which u is lowest. */
   minimum: number;
-  /** Outside this range the data do not fix u. */
+  /** Outside this range the data do not fix u. One that runs through trans has the larger number first. */
   extrapolatedBelow: number;
   extrapolatedAbove: number;
   /** The largest standard error of u within 2 kT of its minimum, in kT. */

@@ -1,4 +1,5 @@
 // A run's findings in words, as the terminal, the report and the heads of tables give them.
+import { min } from "d3-array";
 import { type Job, JobKind } from "../shared/generated/iozi/v1/job.js";
 import type {
   FittedParameter,
@@ -54,20 +55,25 @@ export function comparisonLines(job: Job, outcome: Outcome): string[] {
   });
 }
 
-/** Rounded down, so that only equal distributions overlap by 100%. */
-export function overlapText(overlap: number): string {
-  return `${(Math.floor(1000 * overlap + 1e-6) / 10).toFixed(1)}%`;
+/** Of a bonded type in its worst state. It is rounded down, so that only equal distributions overlap by 100%. */
+export function overlapText(job: Job, outcome: Outcome, type: number): string | undefined {
+  const overlap = min(
+    outcome.states,
+    (_, state) => distributionResults(job, outcome, state)[type].overlap,
+  );
+  return overlap === undefined
+    ? undefined
+    : `${(Math.floor(1000 * overlap + 1e-6) / 10).toFixed(1)}%`;
 }
 
 function bondedLines(job: Job, outcome: Outcome): string[] {
   const results = bondedResults(job, outcome);
-  const distributions = outcome.states.map((_, state) => distributionResults(job, outcome, state));
   return bondedTypes(job).flatMap(({ index, name, symbol, unit }) => {
     const { held, minimum, largestError } = results[index];
     if (held) return [];
-    const overlap = Math.min(...distributions.map((state) => state[index].overlap ?? 1));
+    const overlap = overlapText(job, outcome, index);
     const place = `${symbol} = ${rounded(minimum)} ${unit}`.trimEnd();
-    return `${printable(name)}: lowest at ${place}, error up to ${rounded(largestError, 2)} kT, ${overlapText(overlap)} overlap with its target`;
+    return `${printable(name)}: lowest at ${place}, error up to ${rounded(largestError, 2)} kT${overlap ? `, ${overlap} overlap with its target` : ""}`;
   });
 }
 

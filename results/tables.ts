@@ -96,7 +96,7 @@ function bondedTable(job: Job, outcome: Outcome, type: NamedType): TextFile[] {
   if (!table) return [];
   const { holds, omits } = errorScope(outcome, []);
   const fit = {
-    fitted: `from ${rounded(extrapolatedBelow, 6)} to ${rounded(extrapolatedAbove, 6)}; further out the data do not fix u`,
+    fitted: `from ${rounded(extrapolatedBelow, 6)}${extrapolatedBelow > extrapolatedAbove ? " through trans" : ""} to ${rounded(extrapolatedAbove, 6)}; further out the data do not fix u`,
     error_holds: `one standard error of u less its mean, from ${holds}`,
     error_leaves_out: omits,
   };

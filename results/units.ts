@@ -34,10 +34,28 @@ export function withLengthUnit({ lengthUnit }: Job, length: string): string {
   return lengthUnit ? `${length} ${lengthUnit}` : length;
 }
 
-export function axisLabel({ lengthUnit }: Job, position: "r" | "q"): string {
+/** The unit of length on an axis, which has one even if the run does not know its name. */
+export function axisUnit({ lengthUnit }: Job): string {
+  return lengthUnit || "(input unit)";
+}
+
+export const inverse = (unit: string): string => `${unit}⁻¹`;
+
+export function axisLabel(job: Job, position: "r" | "q"): string {
   return position === "r"
-    ? over("distance r", lengthUnit)
-    : over("wave number q", lengthUnit && `${lengthUnit}⁻¹`);
+    ? over("distance r", axisUnit(job))
+    : over("wave number q", inverse(axisUnit(job)));
+}
+
+/** The axis that shows an energy in the user's unit beside kT. A low panel has room for the unit alone. */
+export function secondUnit(
+  job: Job,
+  quantity?: string,
+): { label: string; factor: number } | undefined {
+  const energy = physicalEnergy(job);
+  return (
+    energy && { label: quantity ? over(quantity, energy.unit) : energy.unit, factor: energy.kT }
+  );
 }
 
 /** The name of a table's first column: one word, from which iozi reads the unit again. */

@@ -1,14 +1,16 @@
 // A measured curve beside its model, with the residuals in standard errors.
 import type { Job } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
-import { stateNames } from "../../shared/files/file-names.js";
 import { withError } from "../../shared/message-text.js";
 import { type MeasuredCurve, measuredCurves } from "../measured-curves.js";
-import { axisLabel } from "../units.js";
-import { COLOURS, type Figure, type LegendEntry, type Panel } from "./figure.js";
-import { band, circles, extent, level, line, pointsOf, wholeDecades } from "./marks.js";
+import { axisLabel, over } from "../units.js";
+import { ofState, sentences } from "./captions.js";
+import type { Figure, Panel } from "./figure.js";
+import type { LegendEntry } from "./legend.js";
+import { COLOURS, MARKERS } from "./look.js";
+import { band, extent, level, line, markers, pointsOf, wholeDecades } from "./marks.js";
 
-const [DATA_COLOUR, MODEL_COLOUR] = COLOURS;
+const [COLOUR] = COLOURS;
 /** An intensity that falls by more than this factor gets a logarithmic axis. */
 const LINEAR_SPAN = 30;
 /** In standard errors: the band, and the least height of the panel of residuals. */
@@ -22,13 +24,13 @@ function curvePanel({ quantity, position, data, model }: MeasuredCurve): Panel {
   const [low, high] = extent(positive, 0);
   const logarithmic = quantity === "I" && low > 0 && high > LINEAR_SPAN * low;
   return {
-    label: `${quantity}(${position})`,
+    label: over(`${quantity}(${position})`, quantity === "I" ? "(input unit)" : ""),
     domain: logarithmic ? wholeDecades(positive) : extent([0, ...values]),
     logarithmic,
-    height: 220,
+    height: 200,
     marks: [
-      circles(pointsOf(data.x, data.y), DATA_COLOUR),
-      model && line(pointsOf(model.x, model.y), MODEL_COLOUR, 1.5),
+      markers(pointsOf(data.x, data.y), MARKERS[0]),
+      model && line(pointsOf(model.x, model.y), COLOUR, 1.6),
     ],
   };
 }
@@ -44,9 +46,9 @@ function residualPanel({ data, model }: MeasuredCurve): Panel[] {
   const reach = Math.max(LEAST_REACH, largest);
   const ends = [data.x[0], data.x[data.x.length - 1]];
   const marks = [
-    band(ends, [-ALLOWED, -ALLOWED], [ALLOWED, ALLOWED], DATA_COLOUR),
+    band(ends, [-ALLOWED, -ALLOWED], [ALLOWED, ALLOWED], COLOUR),
     level(0),
-    line(residuals, DATA_COLOUR, 1.1),
+    line(residuals, COLOUR, 1),
   ];
   return [{ label: "residual / error", domain: [-reach, reach], height: 100, marks }];
 }
@@ -55,7 +57,7 @@ function caption({ data, model, scale, background }: MeasuredCurve, logarithmic 
   const nuisances = Object.entries({ scale, background }).flatMap(([name, estimate]) =>
     estimate?.error ? `a ${name} of ${withError(estimate).replace(/^(\(?)-/, "$1−")}` : [],
   );
-  return [
+  return sentences(
     data.source && `From ${data.source}.`,
     model
       ? `The model is what the instrument would measure of the simulated fluid${nuisances.length > 0 ? `, with ${nuisances.join(" and ")}` : ""}. The residual is the model less the data, in standard errors of the two together, and its band is ±${ALLOWED}.`
@@ -63,22 +65,19 @@ function caption({ data, model, scale, background }: MeasuredCurve, logarithmic 
     logarithmic &&
       data.y.some((value) => value <= 0) &&
       "Values that are not above zero have no place on the logarithmic axis.",
-  ]
-    .filter(Boolean)
-    .join(" ");
+  );
 }
 
 export function curveFigures(job: Job, outcome: Outcome | undefined, state: number): Figure[] {
-  const where = job.states.length > 1 ? ` of the state ${stateNames(job)[state]}` : "";
   const legend: LegendEntry[] = [
-    { label: "data", symbol: "circle", colour: DATA_COLOUR },
-    { label: "model", symbol: "line", colour: MODEL_COLOUR },
+    { label: "data", marker: MARKERS[0] },
+    { label: "model", symbol: "line", colours: [COLOUR] },
   ];
   return measuredCurves(job, outcome, state).map((curve) => {
     const panel = curvePanel(curve);
     return {
       name: curve.stem,
-      title: `Measured ${curve.name}${where}`,
+      title: `Measured ${curve.name}${ofState(job, state)}`,
       caption: caption(curve, panel.logarithmic),
       x: { label: axisLabel(job, curve.position), domain: extent([0, ...curve.data.x], 0) },
       legend: legend.slice(0, curve.model ? 2 : 1),

@@ -3,11 +3,13 @@ import { sum } from "d3-array";
 import { Closure, type Job, JobKind, Method, Mixing } from "../../shared/generated/iozi/v1/job.js";
 import type { Estimate, Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { pairNames, stateNames } from "../../shared/files/file-names.js";
-import { enumWord, withError } from "../../shared/message-text.js";
+import { counted, enumWord, moveCount, withError } from "../../shared/message-text.js";
+import { bondedResults } from "../bonded-result.js";
+import { bondedTypes } from "../bonded-types.js";
 import { type Markup, markup } from "../markup.js";
 import { fitsCurves } from "../measured-curves.js";
 import { type PairResult, pairResults, stateResult } from "../result.js";
-import { formName, goodnessText, parameterValue } from "../summary.js";
+import { formName, goodnessText, overlapText, parameterValue } from "../summary.js";
 import { over, physicalEnergy } from "../units.js";
 
 type Fact = [name: string, value: string | number | undefined];
@@ -60,22 +62,54 @@ function wellFacts(job: Job, { well }: PairResult): Fact[] {
   ];
 }
 
-function precisionFacts({ held, largestError, extrapolatedBelow }: PairResult): Fact[] {
+function precisionFacts(job: Job, { held, largestError, extrapolatedBelow }: PairResult): Fact[] {
   return [
     ["Largest error / kT", held ? "held" : rounded(largestError, 2)],
-    ["Fitted from r", held ? "–" : rounded(extrapolatedBelow)],
+    [over("Fitted from r", job.lengthUnit), held ? "–" : rounded(extrapolatedBelow)],
   ];
 }
 
-/** For a mixture: the depth and place of each pair's well, and how well the pair is known. */
+function comparisonFacts(_: Job, { comparison }: PairResult): Fact[] {
+  return [
+    ["Off the known u, at most / kT", comparison ? rounded(comparison.largestDifference, 2) : "–"],
+    [
+      "Within two errors of it",
+      comparison ? `${Math.floor(100 * comparison.withinTwoErrors)}%` : "–",
+    ],
+  ];
+}
+
+/** The depth and place of each pair's well, and how well the pair is known. */
 export function pairTables(job: Job, outcome: Outcome): Markup[] {
-  if (job.pairs.length === 1) return [];
   const pairs = pairResults(job, outcome);
-  return [(pair: PairResult) => wellFacts(job, pair), precisionFacts].map((factsOf) =>
+  const scored = pairs.some(({ comparison }) => comparison);
+  const groups = [wellFacts, precisionFacts, ...(scored ? [comparisonFacts] : [])];
+  if (pairs.length === 1) {
+    const facts = groups.flatMap((factsOf) => factsOf(job, pairs[0]));
+    return [factList(facts.filter(([, value]) => value !== "–"))];
+  }
+  return groups.map((factsOf) =>
     table(
-      ["Pair", ...factsOf(pairs[0]).map(([head]) => head)],
-      pairs.map((pair) => [pair.name, ...factsOf(pair).map(([, value]) => value ?? "")]),
+      ["Pair", ...factsOf(job, pairs[0]).map(([head]) => head)],
+      pairs.map((pair) => [pair.name, ...factsOf(job, pair).map(([, value]) => value ?? "")]),
     ),
+  );
+}
+
+/** Where each bonded potential is lowest, how well it is known, and how well its target is met. */
+export function bondedTable(job: Job, outcome: Outcome): Markup {
+  const results = bondedResults(job, outcome);
+  return table(
+    ["Term", "Lowest at", "Largest error / kT", "Overlap with the target"],
+    bondedTypes(job).map(({ index, name, word, unit }) => {
+      const { held, minimum, largestError } = results[index];
+      return [
+        name,
+        `${rounded(minimum, 4)}${word === "bond" ? ` ${unit}` : "°"}`,
+        held ? "held" : rounded(largestError, 2),
+        overlapText(job, outcome, index) ?? "–",
+      ];
+    }),
   );
 }
 
@@ -94,13 +128,27 @@ export function parameterTables(job: Job, outcome: Outcome): Markup[] {
 const misfitLabel = (outcome: Outcome): string => (fitsCurves(outcome) ? "Misfit" : "Misfit of g");
 
 function stateFacts(job: Job, outcome: Outcome, state: number): Fact[] {
-  const { temperature, misfit, pressureCost, acceptance, box } = stateResult(job, outcome, state);
+  const { temperature, misfit, pressureCost, acceptance, box, molecules } = stateResult(
+    job,
+    outcome,
+    state,
+  );
   const simulated = outcome.states[state];
   return [
-    ["Density", bySpecies(job, job.states[state].densities)],
+    [
+      over("Density", job.lengthUnit && `${job.lengthUnit}⁻${job.dimension === 2 ? "²" : "³"}`),
+      bySpecies(job, job.states[state].densities),
+    ],
     [over("Temperature", job.options?.temperature ? "K" : ""), temperature],
     ["Particles", bySpecies(job, simulated.particles)],
-    ["Side of the box", rounded(box, 4)],
+    [
+      "Molecules",
+      molecules &&
+        Object.entries(molecules)
+          .map((kind) => kind.join(": "))
+          .join(", "),
+    ],
+    [over("Side of the box", job.lengthUnit), rounded(box, 4)],
     ["Energy βU / N", estimated(simulated.betaEnergyPerParticle)],
     ["Pressure βp / n", estimated(simulated.betaPressureOverDensity)],
     [`${misfitLabel(outcome)} (rms)`, misfit === undefined ? undefined : rounded(misfit, 2)],
@@ -113,28 +161,21 @@ export function stateList(job: Job, outcome: Outcome, state: number): Markup {
   return factList(stateFacts(job, outcome, state));
 }
 
-/** The run in a few figures; with one pair or one state, theirs too. */
-export function summaryList(job: Job, outcome: Outcome): Markup {
-  const held = pairNames(job).filter((_, pair) => outcome.pairs[pair].held);
+/** The run in a few figures. */
+export function runList(job: Job, outcome: Outcome): Markup {
   const inversion = job.kind === JobKind.INVERT;
-  const lone = inversion && job.pairs.length === 1 ? pairResults(job, outcome) : [];
   return factList([
-    ...lone.flatMap((pair) => [
-      ...wellFacts(job, pair).slice(0, pair.well ? undefined : 1),
-      ...precisionFacts(pair),
-    ]),
     ["Method", inversion ? flagValue(Method, outcome.method) : undefined],
     ["Iterations", inversion ? outcome.iterations.length : undefined],
     ["χ²", outcome.goodnessOfFit && goodnessText(outcome.goodnessOfFit)],
-    ["Monte Carlo moves", rounded(outcome.moves)],
-    ["Cutoff", rounded(outcome.cutoff, 6)],
-    ["Held pairs", inversion && held.length > 0 ? held.join(", ") : undefined],
-    ...(job.states.length === 1 ? stateFacts(job, outcome, 0) : []),
+    ["Monte Carlo", moveCount(outcome.moves)],
+    [over("Cutoff", job.lengthUnit), rounded(outcome.cutoff, 6)],
+    ["Excluded pairs", job.topology && `within ${counted(job.topology.excludedBonds, "bond")}`],
   ]);
 }
 
 export function iterationTable(outcome: Outcome): Markup {
-  const figures = ["Change of u", "Its noise", "Error of u", misfitLabel(outcome)];
+  const figures = ["Change of u / kT", "Its noise / kT", "Error of u / kT", misfitLabel(outcome)];
   return table(
     ["Iteration", ...figures, "Systems", "Sweeps", "Moves"],
     outcome.iterations.map((row) => [

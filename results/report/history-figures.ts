@@ -2,7 +2,9 @@ import type { Job } from "../../shared/generated/iozi/v1/job.js";
 import type { IterationSummary, Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { stateNames } from "../../shared/files/file-names.js";
 import { fitsCurves } from "../measured-curves.js";
-import { COLOURS, type Figure, GREY, INK, type LegendEntry, type Mark } from "./figure.js";
+import type { Figure, Mark } from "./figure.js";
+import type { LegendEntry } from "./legend.js";
+import { COLOURS, CROSS, GREY } from "./look.js";
 import {
   crosses,
   dashed,
@@ -40,11 +42,11 @@ function convergenceFigure(job: Job, outcome: Outcome): Figure {
   const tolerance = job.options?.tolerance;
   const goal = tolerance ? x.domain.map((at): Point => [at, tolerance]) : [];
   const entries: [Point[], LegendEntry][] = [
-    [residual, { label: "change of u", symbol: "line", colour: COLOURS[0] }],
-    [noise, { label: "its noise", symbol: "dashed", colour: COLOURS[0] }],
-    [error, { label: "error of u", symbol: "line", colour: COLOURS[1] }],
-    [goal, { label: "tolerance", symbol: "dashed", colour: COLOURS[1] }],
-    [takenBack, { label: "taken back", symbol: "cross", colour: INK }],
+    [residual, { label: "change of u", symbol: "line", colours: [COLOURS[0]] }],
+    [noise, { label: "its noise", symbol: "dashed", colours: [COLOURS[0]] }],
+    [error, { label: "error of u", symbol: "line", colours: [COLOURS[1]] }],
+    [goal, { label: "tolerance", symbol: "dashed", colours: [COLOURS[1]] }],
+    [takenBack, { label: "taken back", marker: CROSS }],
   ];
   return {
     name: "convergence",
@@ -63,7 +65,7 @@ function convergenceFigure(job: Job, outcome: Outcome): Figure {
           dashed(goal, COLOURS[1]),
           ...joinedDots(error, COLOURS[1]),
           ...joinedDots(residual, COLOURS[0]),
-          crosses(takenBack, INK),
+          crosses(takenBack),
         ],
       },
       {
@@ -107,17 +109,17 @@ function pressureFigure(job: Job, history: readonly IterationSummary[]): Figure 
   const legend = labels.map((label, i): LegendEntry => ({
     label,
     symbol: "line",
-    colour: states[i].colour,
+    colours: [states[i].colour],
   }));
-  if (states.some(({ goal }) => goal.length > 0))
-    legend.push({ label: "target", symbol: "dashed", colour: GREY });
+  const aimed = states.filter(({ goal }) => goal.length > 0).map(({ colour }) => colour);
+  if (aimed.length > 0) legend.push({ label: "target", symbol: "dashed", colours: aimed });
   return {
     name: "pressure",
     title: "Pressure",
     caption: "The virial pressure over that of an ideal gas, with one standard error.",
     x,
     legend,
-    panels: [{ label: "βp / n", domain: extent(values, 0.1), height: 280, marks }],
+    panels: [{ label: "pressure βp / n", domain: extent(values, 0.1), height: 278, marks }],
   };
 }
 

@@ -1,12 +1,17 @@
 // What a panel shows, as SVG. Sampled curves are thinned to what the eye can tell apart.
 import { extent as rangeOf } from "d3-array";
 import { type Content, type Markup, markup } from "../markup.js";
-import { GREY, type Interval, type Mark, type Scales } from "./figure.js";
+import type { Interval } from "./axes.js";
+import type { Mark, Scales } from "./figure.js";
+import { CROSS, GREY, INK, ring } from "./look.js";
 
 /** About one for each pixel. */
 const LINE_POINTS = 400;
-/** More circles would run into one another. */
-const CIRCLES = 90;
+/** Along the width of a panel. More would run into one another. */
+const MARKERS_A_WIDTH = 50;
+
+/** In pixels. A wall reaches heights that no renderer can draw. */
+const FAR_OUTSIDE = 5000;
 
 export type Point = [x: number, y: number];
 
@@ -31,7 +36,7 @@ function placed(points: Point[], scales: Scales): string[] {
   return points
     .map(([x, y]) => [scales.x(x), scales.y(y)])
     .filter(([x, y]) => Number.isFinite(x + y))
-    .map(([x, y]) => `${x},${y}`);
+    .map(([x, y]) => `${x},${Math.max(-FAR_OUTSIDE, Math.min(FAR_OUTSIDE, y))}`);
 }
 
 function path(label: string, style: Markup, steps: string[]): Content {
@@ -68,29 +73,27 @@ function symbols(points: Point[], shape: string, style: Markup): Mark {
   };
 }
 
-const ring = (r: number): string =>
-  `m${-r},0a${r},${r} 0 0 0 ${2 * r},0a${r},${r} 0 0 0 ${-2 * r},0`;
-
 export function dots(points: Point[], colour: string): Mark {
   return symbols(points, ring(3), markup`fill="${colour}"`);
 }
 
-export function crosses(points: Point[], colour: string): Mark {
-  return symbols(points, "m-6,-6l12,12m0,-12l-12,12", stroke(colour, 2));
+export function crosses(points: Point[]): Mark {
+  return symbols(points, CROSS, stroke(INK, 1.5));
 }
 
 /** Evenly spaced along the curve as it is drawn, so that a steep flank gets its share. */
-export function circles(points: Point[], colour: string): Mark {
+export function markers(points: Point[], marker: string): Mark {
   return (scales) => {
     const gap = ([x0, y0]: Point, [x1, y1]: Point): number =>
       Math.hypot(scales.x(x1) - scales.x(x0), scales.y(y1) - scales.y(y0)) / scales.width;
     const kept: Point[] = [];
     for (const point of points.filter(([, y]) => Number.isFinite(scales.y(y)))) {
-      if (kept.length === 0 || gap(kept[kept.length - 1], point) > 1.4 / CIRCLES) kept.push(point);
+      if (kept.length === 0 || gap(kept[kept.length - 1], point) > 1 / MARKERS_A_WIDTH)
+        kept.push(point);
     }
-    const stride = Math.ceil(kept.length / (2 * CIRCLES));
+    const stride = Math.ceil(kept.length / (4 * MARKERS_A_WIDTH));
     const shown = kept.filter((_, i) => i % stride === 0);
-    return symbols(shown, ring(2.6), stroke(colour, 0.9))(scales);
+    return symbols(shown, marker, stroke(INK, 0.8))(scales);
   };
 }
 
@@ -100,8 +103,17 @@ export function band(x: number[], low: number[], high: number[], colour: string)
   const rows = x.map((_, i) => i).filter((i) => i % stride === 0 || i === x.length - 1);
   const edge = (y: number[]): Point[] => rows.map((i) => [x[i], y[i]]);
   const outline = [...edge(high), ...edge(low).reverse()];
-  const style = markup`fill="${colour}" fill-opacity="0.22"`;
+  const style = markup`fill="${colour}" fill-opacity="0.25"`;
   return (scales) => path("band", style, joined(placed(outline, scales)));
+}
+
+/** Two standard errors on each side of a curve. */
+export function errorBand(
+  { x, y, error }: Record<"x" | "y" | "error", number[]>,
+  colour: string,
+): Mark {
+  const offset = (times: number): number[] => y.map((value, i) => value + times * error[i]);
+  return band(x, offset(-2), offset(2), colour);
 }
 
 export function errorBar(x: number, low: number, high: number, colour: string): Mark {
@@ -114,17 +126,24 @@ export function level(y: number): Mark {
   return (scales) => path("level", style, [`M0,${scales.y(y)}H${scales.width}`]);
 }
 
-/** Shades the panel from its left edge to x. */
-export function strip(x: number): Mark {
-  const style = markup`fill="${GREY}" fill-opacity="0.13"`;
-  return (scales) => path("strip", style, [`M0,0H${scales.x(x)}V${scales.height}H0`]);
+/** Shades a range of x. */
+export function strip([from, to]: Interval): Mark {
+  const style = markup`fill="#ecedef"`;
+  return ({ x, height }) => path("strip", style, [`M${x(from)},0H${x(to)}V${height}H${x(from)}`]);
+}
+
+/** Names a strip from its foot upwards, if it is wide enough. */
+export function stripLabel([from, to]: Interval, label: string): Mark {
+  return ({ x, height }) =>
+    x(to) - x(from) > 15 &&
+    markup`<text transform="translate(${((x(from) + x(to)) / 2).toFixed(1)},${height - 9}) rotate(-90)" dy="0.35em" text-anchor="start" font-size="11" fill="${GREY}">${label}</text>`;
 }
 
 /** Thick lines over ranges of x. They stand in lanes, counted from the top of the panel. */
 export function bars(ranges: readonly Interval[], lane: number, colour: string): Mark {
   return ({ x }) => {
-    const steps = ranges.map(([from, to]) => `M${x(from)},${4 + 7 * lane}H${x(to)}`);
-    return path("bars", stroke(colour, 5), steps);
+    const steps = ranges.map(([from, to]) => `M${x(from)},${10 + 6 * lane}H${x(to)}`);
+    return path("bars", stroke(colour, 4), steps);
   };
 }
 

@@ -1,19 +1,23 @@
-import { type Diagnostic, type Job, JobKind } from "../../shared/generated/iozi/v1/job.js";
+import { type Job, JobKind } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../../shared/generated/iozi/v1/outcome.js";
-import { stateNames } from "../../shared/files/file-names.js";
 import { shellWord } from "../../shared/message-text.js";
+import { bondedTypes } from "../bonded-types.js";
 import { type Content, type Markup, markup } from "../markup.js";
 import type { TextFile } from "../tables.js";
+import { bondedFigures } from "./bonded-figures.js";
+import { ofState } from "./captions.js";
 import { curveFigures } from "./curve-figure.js";
 import {
+  bondedTable,
   iterationTable,
   optionList,
   pairTables,
   parameterTables,
+  runList,
   stateList,
-  summaryList,
 } from "./facts.js";
 import { drawFigure, type Figure } from "./figure.js";
+import { commandBox, findingList, nextSteps, verdictBanner } from "./findings.js";
 import { historyFigures } from "./history-figures.js";
 import { potentialFigures } from "./potential-figure.js";
 import { structureFigures } from "./structure-figure.js";
@@ -21,28 +25,22 @@ import { STYLE } from "./style.js";
 
 type Show = (figures: Figure[]) => Markup[];
 
-function subtitle({ species, dimension, states, lengthUnit }: Job): string {
-  const fluid = species.length > 1 ? `A mixture of ${species.join(", ")}` : "One species";
+function titleOf({ kind, topology }: Job): string {
+  if (kind === JobKind.INVERT)
+    return topology ? "Potentials of molecules from structure" : "Pair potential from structure";
+  return topology ? "Simulation of molecules" : "Simulation of a pair potential";
+}
+
+function subtitle({ species, dimension, states, topology }: Job): string {
+  const names = species.join(", ");
+  const fluid =
+    species.length === 1
+      ? "One species"
+      : topology
+        ? `Beads of the types ${names}`
+        : `A mixture of ${names}`;
   const where = states.length > 1 ? `, at ${states.length} state points` : "";
-  return `${fluid} in ${dimension === 2 ? "two" : "three"} dimensions${where}. Lengths are in ${lengthUnit || "the unit of the input"}.`;
-}
-
-function standing(job: Job, outcome?: Outcome): [tone: string, label: string] {
-  if (!outcome?.finished) return ["", "Not finished"];
-  const warned = outcome.diagnostics.some(({ warning }) => warning);
-  if (job.kind === JobKind.INVERT && !outcome.converged) {
-    return [outcome.gaveUp ? "bad" : "warning", "Not converged"];
-  }
-  return warned ? ["warning", "Finished, with warnings"] : ["good", "Finished"];
-}
-
-function findings(job: Job, outcome?: Outcome): Markup {
-  const [tone, label] = standing(job, outcome);
-  const verdict = outcome?.verdict ?? "No iteration has ended yet.";
-  const diagnostic = ({ code, warning, message }: Diagnostic): Markup =>
-    markup`<p class="finding ${warning ? "warning" : "note"}"><b>${warning ? "Warning" : "Note"}:</b> ${message} <code>${code}</code></p>\n`;
-  return markup`<p id="verdict" class="finding ${tone}"><b>${label}.</b> ${verdict}</p>
-${(outcome ?? job).diagnostics.map(diagnostic)}`;
+  return `${fluid} in ${dimension === 2 ? "two" : "three"} dimensions${where}.`;
 }
 
 function section(title: string, ...content: Content[]): Markup {
@@ -51,13 +49,28 @@ function section(title: string, ...content: Content[]): Markup {
 
 const columns = (...content: Content[]): Markup => markup`<div class="columns">${content}</div>`;
 
-function potentialSection(job: Job, outcome: Outcome, show: Show): Markup {
-  const pairs = job.kind === JobKind.INVERT && [
-    parameterTables(job, outcome),
-    pairTables(job, outcome),
+/** The first screen: u(r), what to do next, and u in numbers. A large mixture goes on below it. */
+function leadSection(job: Job, outcome: Outcome | undefined, show: Show): Markup {
+  if (!outcome) return nextSteps(job);
+  const [first, ...further] = show(potentialFigures(job, outcome));
+  const numbers = [
+    markup`<h2>In numbers</h2>`,
+    job.kind === JobKind.INVERT
+      ? [parameterTables(job, outcome), pairTables(job, outcome)]
+      : stateList(job, outcome, 0),
   ];
-  const facts = markup`<div>${pairs}${summaryList(job, outcome)}</div>`;
-  return section("Potential", columns(show(potentialFigures(job, outcome)), facts));
+  const crowded = further.length > 0;
+  return markup`<section class="lead">${first}<div>${nextSteps(job, outcome)}${!crowded && numbers}</div></section>
+${crowded && section("Further pairs", columns(further), numbers)}`;
+}
+
+function bondedSection(job: Job, outcome: Outcome | undefined, show: Show): Content {
+  const figures = bondedTypes(job).flatMap((type) => {
+    const own = show(bondedFigures(job, outcome, type));
+    return own.length > 0 ? columns(own) : [];
+  });
+  const numbers = outcome && job.kind === JobKind.INVERT && bondedTable(job, outcome);
+  return figures.length > 0 && section("Bonded terms", numbers, figures);
 }
 
 function stateSection(job: Job, outcome: Outcome | undefined, state: number, show: Show): Content {
@@ -66,9 +79,8 @@ function stateSection(job: Job, outcome: Outcome | undefined, state: number, sho
     ...structureFigures(job, outcome, state),
   ]);
   if (figures.length === 0) return undefined;
-  if (job.states.length === 1) return section("Structure", columns(figures));
-  const facts = outcome && stateList(job, outcome, state);
-  return section(`Structure of the state ${stateNames(job)[state]}`, facts, columns(figures));
+  const facts = outcome && job.kind === JobKind.INVERT && stateList(job, outcome, state);
+  return section(`Structure${ofState(job, state)}`, columns(figures, facts));
 }
 
 function historySection(job: Job, outcome: Outcome, show: Show): Content {
@@ -80,18 +92,22 @@ function historySection(job: Job, outcome: Outcome, show: Show): Content {
   );
 }
 
-function inputSection(job: Job, outcome?: Outcome): Markup {
-  // Each word is a box of its own, so that no line ends at the hyphen of a flag.
-  const command = [...job.command, "--out", "DIR"].map(
-    (word, i) => markup`${i > 0 && " "}<span>${shellWord(word)}</span>`,
-  );
-  const repeat = markup`<h3>To repeat the run</h3><pre>${command}</pre>`;
-  const readings = markup`<h3>How the files were read</h3><ul>${job.readings.map((line) => markup`<li>${line}</li>`)}</ul>`;
+function runSection(job: Job, outcome?: Outcome): Markup {
+  const part = (title: string, items: readonly unknown[], content: Content): Content =>
+    items.length > 0 && markup`<h3>${title}</h3>${content}`;
+  const notes = findingList((outcome ?? job).diagnostics, false);
+  const command = commandBox([...job.command, "--out", "DIR"].map(shellWord));
+  const readings = markup`<ul>${job.readings.map((line) => markup`<li>${line}</li>`)}</ul>`;
+  const words = [
+    part("Notes", notes, notes),
+    part("To repeat the run", job.command, command),
+    part("How the files were read", job.readings, readings),
+  ];
+  const work = outcome && markup`<h3>What was done</h3>${runList(job, outcome)}`;
   return section(
-    "Input",
+    "The run",
     columns(
-      markup`<div>${job.command.length > 0 && repeat}${job.readings.length > 0 && readings}</div>`,
-      markup`<div><h3>Options</h3>${optionList(job, outcome)}</div>`,
+      markup`<div>${words}</div><div>${work}<h3>Options</h3>${optionList(job, outcome)}</div>`,
     ),
   );
 }
@@ -103,12 +119,9 @@ export function reportFiles(job: Job, outcome?: Outcome): TextFile[] {
     figures.map((figure) => {
       const svg = drawFigure(figure);
       files.push({ name: `${figure.name}.svg`, text: `${svg.toString()}\n` });
-      return markup`<figure>${svg}<figcaption><b>${figure.title}.</b> ${figure.caption}</figcaption></figure>\n`;
+      return markup`<figure>${svg}<figcaption><b>${figure.title}.</b> ${figure.caption} <code>${figure.name}.svg</code></figcaption></figure>\n`;
     });
-  const title =
-    job.kind === JobKind.INVERT
-      ? "Pair potential from structure"
-      : "Simulation of a pair potential";
+  const title = titleOf(job);
   const page = markup`<!doctype html>
 <html lang="en">
 <head>
@@ -123,13 +136,14 @@ ${STYLE}
 <header>
 <h1>${title}</h1>
 <p>${subtitle(job)}</p>
-${findings(job, outcome)}
+${verdictBanner(job, outcome)}
 </header>
 <main>
-${outcome && potentialSection(job, outcome, show)}
+${leadSection(job, outcome, show)}
+${bondedSection(job, outcome, show)}
 ${job.states.map((_, state) => stateSection(job, outcome, state, show))}
 ${outcome && historySection(job, outcome, show)}
-${inputSection(job, outcome)}
+${runSection(job, outcome)}
 </main>
 </body>
 </html>

@@ -1,197 +1,217 @@
-import { maxIndex } from "d3-array";
-import type { Curve, Job } from "../../shared/generated/iozi/v1/job.js";
+import { Curve, type Job } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome, PairOutcome } from "../../shared/generated/iozi/v1/outcome.js";
-import { potentialFunction } from "../../physics/potential/evaluate.js";
-import { stateNames } from "../../shared/files/file-names.js";
+import { cutAt, potentialFunction } from "../../physics/potential/evaluate.js";
+import { comparisonOf } from "../comparison.js";
 import { errorScope, priorRanges } from "../error-scope.js";
-import { axisLabel, over, type PhysicalEnergy, physicalEnergy } from "../units.js";
+import { axisLabel, secondUnit } from "../units.js";
+import type { Interval } from "./axes.js";
+import { energyCaption, sentences } from "./captions.js";
+import type { Figure, Mark, Panel } from "./figure.js";
+import { type LegendEntry, MEANINGS } from "./legend.js";
+import { COLOURS, GREY, INK } from "./look.js";
 import {
-  type Figure,
-  GREY,
-  type Interval,
-  type LegendEntry,
-  type Mark,
-  type Panel,
-} from "./figure.js";
-import {
-  band,
   bars,
   dashed,
   dotted,
+  errorBand,
   extent,
   level,
   line,
   type Point,
   pointsOf,
   strip,
+  stripLabel,
 } from "./marks.js";
 import { type PairGroup, pairGroups } from "./pair-groups.js";
+import { sampled, type Viewed, viewOf } from "./potential-view.js";
 
-/** A core that is lower than this many kT is soft, and is shown whole. */
-const SOFT_CORE = 15;
-const SAMPLES = 800;
-
-interface Drawn extends PairOutcome {
+interface Drawn extends PairOutcome, Viewed {
+  name?: string;
   colour: string;
-  curve: Point[];
-  /** Where the simulated g is highest. */
-  neighbours: number;
+  /** The rows that the data fix; none of a pair that was given. Elsewhere the band would fill the panel. */
+  rows: Curve;
+  guess: Point[];
+  /** The potential of `--compare`, and u less that one at `rows`. */
+  known: Point[];
+  difference: Point[];
 }
 
-function sampled({ potential }: PairOutcome, cutoff: number): Point[] {
-  if (!potential) return [];
-  const u = potentialFunction(potential, cutoff);
-  return Array.from({ length: SAMPLES + 1 }, (_, i): Point => {
-    const r = cutoff * (i / SAMPLES);
-    return [r, u(r)];
-  });
-}
-
-const highestAt = (g?: Curve): number => g?.x[maxIndex(g.y)] ?? Infinity;
-
-/** The height that shows a pair's wells and barriers, the foot of its wall, and what neighbours feel. */
-function heightOf({ curve, neighbours }: Drawn): number {
-  const highest = (points: Point[]): number => Math.max(0, ...points.map(([, u]) => u));
-  if (highest(curve) < SOFT_CORE) return highest(curve);
-  const foot = curve.findIndex(([, u], i) => u < SOFT_CORE && !(curve[i + 1]?.[1] < u));
-  const depth = -Math.min(...curve.map(([, u]) => u));
-  const felt = curve.find(([r]) => r > neighbours)?.[1] ?? 0;
-  return Math.max(
-    1.5,
-    1.5 * depth,
-    2.5 * felt,
-    1.4 * highest(curve.slice(foot)),
-    ...shoulder(curve),
-  );
-}
-
-/** A shoulder falls all the way, but far more gently than the wall behind it. */
-function shoulder(curve: Point[]): number[] {
-  const gentle = curve.find(([, u], i) => u < SOFT_CORE && u - curve[i + 1]?.[1] < 10 / SAMPLES);
-  return gentle ? [1.4 * gentle[1]] : [];
-}
-
-function viewOf(pairs: Drawn[], cutoff: number): { x: Interval; y: Interval } {
-  const top = Math.max(...pairs.map(heightOf));
-  const entries = pairs.map(({ curve, extrapolatedBelow }) =>
-    Math.min(curve.find(([, u]) => u <= top)?.[0] ?? 0, extrapolatedBelow || Infinity),
-  );
-  const inner = Math.min(...entries);
-  const lows = pairs.flatMap(({ curve, seed }) => [...curve.map(([, u]) => u), ...seed]);
+function drawn(job: Job, outcome: Outcome, member: PairGroup["members"][number]): Drawn {
+  const [pair, { compared }, { cutoff }] = [
+    outcome.pairs[member.pair],
+    job.pairs[member.pair],
+    outcome,
+  ];
+  const { potential, held, seed, extrapolatedBelow } = pair;
+  const table = (held ? undefined : pair.table) ?? Curve.create();
+  const fixed = (values: number[]): number[] =>
+    values.filter((_, i) => table.x[i] >= extrapolatedBelow);
+  const rows = Curve.create({ x: fixed(table.x), y: fixed(table.y), error: fixed(table.error) });
+  // A table says nothing further in than its first row.
+  const begins = compared?.form?.$case === "table" ? compared.form.value.x[0] : 0;
+  const stated = (points: Point[]): Point[] => points.filter(([r]) => r >= begins);
+  const u = compared && cutAt(compared, cutoff);
+  const known = u ? stated(sampled(u, cutoff)) : [];
+  // Beside other curves the first guess is only clutter.
+  const guess = job.pairs.length === 1 && !u && !held ? pointsOf(table.x, seed) : [];
+  // The view takes in the lower edge of the band, as far as 1 kT.
+  const floor = pointsOf(
+    rows.x,
+    rows.y.map((value, i) => value - Math.min(1, 2 * rows.error[i])),
+  ).filter(([r]) => r >= pair.firstPeak);
   return {
-    x: [Math.max(0, inner - 0.06 * (cutoff - inner)), cutoff],
-    y: extent([0, top, ...lows.filter((u) => u < top)]),
+    ...pair,
+    ...member,
+    rows,
+    guess,
+    known,
+    difference: u ? stated(rows.x.map((r, i) => [r, rows.y[i] - u(r)])) : [],
+    curve: potential ? sampled(potentialFunction(potential, cutoff), cutoff) : [],
+    others: [...guess, ...known, ...floor],
+    g: outcome.states[0].fits.at(member.pair)?.g,
   };
 }
 
-function energyPanel(pairs: Drawn[], x: Interval, y: Interval, energy?: PhysicalEnergy): Panel {
-  // A wall reaches heights that no renderer can draw.
-  const bounded = (u: number): number => Math.min(u, y[1] + 20 * (y[1] - y[0]));
-  const shown = (points: Point[]): Point[] => points.map(([r, u]) => [r, bounded(u)]);
-  const marks = pairs.flatMap(({ table, seed, curve, colour, held, extrapolatedBelow }) => {
-    const fitted = line(shown(curve), colour, 2);
-    if (!table || held) return [fitted];
-    // Where u is extrapolated its band would fill the panel.
-    const rows = [...table.x.keys()].filter((i) => table.x[i] >= extrapolatedBelow);
-    const offset = (errors: number): number[] =>
-      rows.map((i) => bounded(table.y[i] + errors * table.error[i]));
-    return [
-      band(
-        rows.map((i) => table.x[i]),
-        offset(-2),
-        offset(2),
-        colour,
-      ),
-      dashed(shown(pointsOf(table.x, seed)), pairs.length > 1 ? colour : GREY),
-      fitted,
-    ];
-  });
-  const fromPrior = pairs.map((pair, lane) => bars(priorRanges(pair), lane, pair.colour));
+/** One that no pair has, and that shows on top of a fit that it agrees with. */
+const knownColour = (pairs: Drawn[]): string => (pairs.length > 1 ? INK : COLOURS[4]);
+
+function energyPanel(job: Job, pairs: Drawn[], domain: Interval, shaded?: Interval): Panel {
   return {
     label: "u(r) / kT",
-    second: energy && { label: over("u(r)", energy.unit), factor: energy.kT },
-    domain: y,
-    height: 260,
-    marks: [shade(pairs, x), level(0), ...marks, ...fromPrior],
-  };
-}
-
-/** Where no pair of the figure is fixed by the data. */
-function shade(pairs: Drawn[], x: Interval): Mark | undefined {
-  const edge = Math.min(...pairs.map(({ extrapolatedBelow }) => extrapolatedBelow));
-  return edge > x[0] ? strip(edge) : undefined;
-}
-
-function errorPanel(pairs: Drawn[], x: Interval, energy?: PhysicalEnergy): Panel {
-  const curves = pairs.map(({ table, priorError, colour, firstPeak, extrapolatedBelow }) => {
-    const [points, prior] = [table?.error ?? [], priorError].map((errors) =>
-      pointsOf(table?.x ?? [], errors).filter(([r]) => r >= extrapolatedBelow),
-    );
-    return { points, prior, colour, firstPeak };
-  });
-  const [, largest] = extent(
-    curves.flatMap(({ points, firstPeak }) => points.map(([r, e]) => (r >= firstPeak ? e : 0))),
-    0,
-  );
-  return {
-    label: "error / kT",
-    second: energy && { label: energy.unit, factor: energy.kT },
-    domain: [0, 1.8 * largest],
-    height: 76,
+    second: secondUnit(job, "u(r)"),
+    domain,
+    height: 230,
     marks: [
-      shade(pairs, x),
-      ...curves.flatMap(({ points, prior, colour }) => [
-        line(points, colour),
-        dotted(prior, colour),
-      ]),
+      level(0),
+      shaded && strip(shaded),
+      shaded && stripLabel(shaded, "extrapolated"),
+      ...pairs.flatMap((pair) => [errorBand(pair.rows, pair.colour), dashed(pair.guess, GREY)]),
+      ...pairs.map(({ curve, colour }) => line(curve, colour, 2)),
+      ...pairs.map(({ known }) => line(known, knownColour(pairs), 1.8, "4 6")),
+      ...pairs.map((pair, lane) => bars(priorRanges(pair), lane, pair.colour)),
     ],
   };
 }
 
-function potentialFigure(job: Job, outcome: Outcome, group: PairGroup): Figure {
-  const pairs = group.members.map(({ pair, colour }) => ({
-    ...outcome.pairs[pair],
-    colour,
-    curve: sampled(outcome.pairs[pair], outcome.cutoff),
-    neighbours: highestAt(outcome.states[0].fits.at(pair)?.g),
-  }));
-  const fitted = pairs.filter(({ table, held }) => table && !held);
-  const { x, y } = viewOf(pairs, outcome.cutoff);
-  const { holds, omits } = errorScope(outcome, fitted);
-  const energy = physicalEnergy(job);
-  const hasPrior = fitted.some(({ priorError }) => priorError.length > 0);
-  const priorRules = fitted.some((pair) => priorRanges(pair).length > 0);
-  const colour = group.sharedColour;
-  const meanings: LegendEntry[] = [
-    { label: "± 2 errors", symbol: "band", colour },
-    { label: "first guess", symbol: "dashed", colour: GREY },
+/** The largest size from the first peak of g on. Nearer the wall all errors soar. */
+function reachOf(pairs: Drawn[], pointsOfPair: (pair: Drawn) => Point[]): number {
+  const sizes = pairs.flatMap((pair) =>
+    pointsOfPair(pair).map(([r, value]) => (r >= pair.firstPeak ? Math.abs(value) : 0)),
+  );
+  return extent(sizes, 0)[1];
+}
+
+const errorsOf = ({ rows }: Drawn): Point[] => pointsOf(rows.x, rows.error);
+
+function errorPanel(job: Job, pairs: Drawn[], shade?: Mark): Panel {
+  const marks = pairs.flatMap((pair) => {
+    const prior = pointsOf(pair.table?.x ?? [], pair.priorError);
+    const fixed = prior.filter(([r]) => r >= pair.extrapolatedBelow);
+    return [line(errorsOf(pair), pair.colour), dotted(fixed, pair.colour)];
+  });
+  const domain: Interval = [0, 1.8 * reachOf(pairs, errorsOf)];
+  return {
+    label: "error / kT",
+    second: secondUnit(job),
+    domain,
+    height: 70,
+    marks: [shade, ...marks],
+  };
+}
+
+function differencePanel(job: Job, pairs: Drawn[], shade?: Mark): Panel {
+  const reach =
+    1.4 *
+    Math.max(
+      2 * reachOf(pairs, errorsOf),
+      reachOf(pairs, (pair) => pair.difference),
+    );
+  const marks = [
+    shade,
+    ...pairs.map(({ rows, colour }) => errorBand({ ...rows, y: rows.x.map(() => 0) }, colour)),
+    level(0),
+    ...pairs.map(({ difference, colour }) => line(difference, colour, 1.5)),
   ];
-  if (hasPrior) meanings.push({ label: "error from the prior", symbol: "dotted", colour });
-  if (priorRules) meanings.push({ label: "u mostly from the prior", symbol: "bar", colour });
-  const names: LegendEntry[] =
-    group.legend.length > 0 ? group.legend : [{ label: "u(r)", symbol: "line", colour }];
+  return {
+    label: "(u − known) / kT",
+    second: secondUnit(job),
+    domain: [-reach, reach],
+    height: 104,
+    marks,
+  };
+}
+
+function legendOf(pairs: Drawn[], scored: boolean): LegendEntry[] {
+  const where = (
+    test: (pair: Drawn) => number,
+    entry: (colours: string[]) => LegendEntry,
+  ): LegendEntry[] => {
+    const colours = pairs.filter((pair) => test(pair) > 0).map(({ colour }) => colour);
+    return colours.length > 0 ? [entry(colours)] : [];
+  };
+  return [
+    ...pairs.map(({ name, colour, rows }): LegendEntry => ({
+      label: name ?? (rows.x.length > 0 ? "fitted" : "given"),
+      symbol: "line",
+      colours: [colour],
+    })),
+    ...where(({ rows }) => rows.x.length, MEANINGS.errors),
+    ...where(
+      ({ known }) => known.length,
+      () => ({ label: "known", symbol: "dashed", colours: [knownColour(pairs)] }),
+    ),
+    ...where(
+      ({ guess }) => guess.length,
+      () => MEANINGS.guess,
+    ),
+    ...where(
+      ({ priorError }) => (scored ? 0 : priorError.length),
+      (colours) => ({ label: "error from the prior", symbol: "dotted", colours }),
+    ),
+    ...where(
+      (pair) => priorRanges(pair).length,
+      (colours) => ({ label: "mostly from the prior", symbol: "bar", colours }),
+    ),
+  ];
+}
+
+function fitCaption(outcome: Outcome, fitted: Drawn[], scored: boolean): string {
+  const { holds, omits } = errorScope(outcome, fitted);
+  return sentences(
+    scored
+      ? `The lower panel is u less the known potential, in a band of two standard errors. These come from ${holds}, and leave out ${omits}.`
+      : `The lower panel is one standard error, from ${holds}. It leaves out ${omits}.`,
+    fitted.some((pair) => priorRanges(pair).length > 0)
+      ? "Under the bars at the top, u comes more from the prior than from the data."
+      : fitted.some(({ priorError }) => priorError.length > 0) &&
+          "The data outweigh the prior wherever u is fitted.",
+  );
+}
+
+function potentialFigure(job: Job, outcome: Outcome, group: PairGroup): Figure {
+  const pairs = group.members.map((member) => drawn(job, outcome, member));
+  const fitted = pairs.filter(({ rows }) => rows.x.length > 0);
+  const scored = group.members.some(({ pair }) => comparisonOf(job, outcome, pair));
+  const { x, y } = viewOf(pairs, outcome.cutoff);
+  // Where no pair of the figure is fixed by the data.
+  const edge = Math.min(...fitted.map(({ extrapolatedBelow }) => extrapolatedBelow));
+  const shaded: Interval | undefined = fitted.length > 0 && edge > x[0] ? [x[0], edge] : undefined;
+  const lower = scored ? differencePanel : errorPanel;
   return {
     name: group.stem("potential"),
     title: "Pair potential",
-    caption: [
-      job.states.length > 1 ? `In kT of the state ${stateNames(job)[0]}.` : "",
-      energy ? `The axis on the right is for ${energy.temperature} K.` : "",
+    caption: sentences(
+      energyCaption(job),
       fitted.length > 0
-        ? `The lower panel is one standard error, from ${holds}. It leaves out ${omits}.`
+        ? fitCaption(outcome, fitted, scored)
         : "This potential was given, not fitted.",
-      priorRules
-        ? "Under the bars at the top, the prior makes more than half of the variance: there u comes more from the prior than from the data."
-        : "",
-      hasPrior && !priorRules ? "The data outweigh the prior wherever u is fitted." : "",
-      shade(pairs, x) ? "In the grey strip the data do not fix u, and it is extrapolated." : "",
-    ]
-      .filter(Boolean)
-      .join(" "),
+      shaded && "In the grey strip the data do not fix u.",
+    ),
     x: { label: axisLabel(job, "r"), domain: x },
-    legend: [...names, ...(fitted.length > 0 ? meanings : [])],
+    legend: legendOf(pairs, scored),
     panels: [
-      energyPanel(pairs, x, y, energy),
-      ...(fitted.length > 0 ? [errorPanel(fitted, x, energy)] : []),
+      energyPanel(job, pairs, y, shaded),
+      ...(fitted.length > 0 ? [lower(job, fitted, shaded && strip(shaded))] : []),
     ],
   };
 }

@@ -1,10 +1,12 @@
-import type { Curve, Job } from "../../shared/generated/iozi/v1/job.js";
+import { sum } from "d3-array";
+import { type Job, JobKind } from "../../shared/generated/iozi/v1/job.js";
 import type { CurveFit, Outcome, PairFit } from "../../shared/generated/iozi/v1/outcome.js";
-import { stateNames } from "../../shared/files/file-names.js";
 import { axisLabel } from "../units.js";
-import type { Figure, LegendEntry, Panel } from "./figure.js";
-import { band, circles, extent, level, line, pointsOf } from "./marks.js";
-import { type PairGroup, pairGroups } from "./pair-groups.js";
+import { ofState, sentences } from "./captions.js";
+import type { Figure } from "./figure.js";
+import { extent, level } from "./marks.js";
+import { pairGroups } from "./pair-groups.js";
+import { curvesOf, type Fitted, RESIDUAL_CAPTION, targetPanels } from "./target-panels.js";
 
 const QUANTITIES = [
   { symbol: "g", of: "r", title: "Radial distribution function" },
@@ -13,81 +15,56 @@ const QUANTITIES = [
 
 type Quantity = (typeof QUANTITIES)[number];
 
-interface Comparison {
-  simulated?: Curve;
-  target?: Curve;
-  colour: string;
-}
-
-function residualPanel(comparisons: Comparison[]): Panel[] {
-  const residuals = comparisons.flatMap(({ simulated, target, colour }) => {
-    if (!simulated || !target) return [];
-    const difference = target.y.map((value, i) => simulated.y[i] - value);
-    // Where both are zero, as in an empty core, an error says nothing.
-    const allowed = target.y.map((value, i) =>
-      value === 0 && simulated.y[i] === 0
-        ? 0
-        : 2 * Math.hypot(simulated.error[i] ?? 0, target.error[i] ?? 0),
-    );
-    return [{ x: target.x, difference, below: allowed.map((e) => -e), allowed, colour }];
-  });
-  if (residuals.length === 0) return [];
-  const sizes = residuals.flatMap(({ difference }) => difference.map(Math.abs));
-  const [, reach] = extent([0, ...sizes], 0.2);
-  const marks = [
-    ...residuals.map(({ x, below, allowed, colour }) => band(x, below, allowed, colour)),
-    level(0),
-    ...residuals.map(({ x, difference, colour }) => line(pointsOf(x, difference), colour, 1.1)),
-  ];
-  return [{ label: "residual", domain: [-reach, reach], height: 84, marks }];
-}
+/** Times the spacing of the particles. The first peak of S lies near 2π, and long waves end well short of it. */
+const SHORT_OF_PEAK = 4.5;
 
 const CAPTIONS = {
-  compared: "The residual is the simulation less the target. Its band is two standard errors.",
+  compared: RESIDUAL_CAPTION,
   read: "The target, as it was read.",
   simulated: "From the simulation; there is no target to compare with.",
   modelled: "Of the simulated fluid itself, without what the instrument does to it.",
   predicted: "A prediction of the fitted potential. It was not measured itself.",
 };
 
-/** What a simulated curve without a target is to the run. */
-function roleOf({ symbol }: Quantity, measured: readonly CurveFit[]): keyof typeof CAPTIONS {
+function roleOf({ symbol }: Quantity, fits: Fitted[], measured: CurveFit[]): keyof typeof CAPTIONS {
+  if (fits.some(({ simulated, target }) => simulated && target)) return "compared";
+  if (fits.some(({ target }) => target)) return "read";
   if (measured.length === 0) return "simulated";
   return measured.some(({ quantity }) => quantity === symbol) ? "modelled" : "predicted";
 }
 
 function structureFigure(
-  { job, measured }: { job: Job; measured: readonly CurveFit[] },
+  { job, state, measured }: { job: Job; state: number; measured: CurveFit[] },
   quantity: Quantity,
-  comparisons: Comparison[],
-  group: PairGroup,
-): Omit<Figure, "name" | "title"> | undefined {
-  const curves = comparisons.flatMap(({ simulated, target }) =>
-    [simulated ?? [], target ?? []].flat(),
-  );
+  fits: Fitted[],
+): Omit<Figure, "name"> | undefined {
+  const { symbol, of, title } = quantity;
+  const curves = curvesOf(fits);
   if (curves.every(({ x }) => x.length === 0)) return undefined;
+  const role = roleOf(quantity, fits, measured);
   const x = extent([0, ...curves.flatMap((curve) => curve.x)], 0);
-  const y = extent([0, 1, ...curves.flatMap((curve) => curve.y)]);
-  const marks = comparisons.flatMap(({ simulated, target, colour }) => [
-    target && circles(pointsOf(target.x, target.y), colour),
-    simulated && line(pointsOf(simulated.x, simulated.y), colour, 1.5),
-  ]);
-  const residuals = residualPanel(comparisons);
-  const entry = (shown: boolean, label: string, symbol: LegendEntry["symbol"]): LegendEntry[] =>
-    shown ? [{ label, symbol, colour: group.sharedColour }] : [];
-  const hasTarget = comparisons.some(({ target }) => target);
-  const role = residuals.length > 0 ? "compared" : hasTarget ? "read" : roleOf(quantity, measured);
-  const simulation = role === "predicted" ? "prediction" : "simulation";
-  const label = `${quantity.symbol}(${quantity.of})`;
+  const spacing = sum(job.states[state].densities) ** (-1 / job.dimension);
+  const longWaves = symbol === "S" && job.kind === JobKind.INVERT && x[1] * spacing < SHORT_OF_PEAK;
+  // An inversion that has no S to fit measures these for its own use.
+  if (longWaves && role === "simulated") return undefined;
+  const y = extent([0, longWaves ? 0 : 1, ...curves.flatMap((curve) => curve.y)]);
   return {
-    caption: CAPTIONS[role],
-    x: { label: axisLabel(job, quantity.of), domain: x },
-    legend: [
-      ...group.legend,
-      ...entry(hasTarget, "target", "circle"),
-      ...entry(group.legend.length === 0 && !!comparisons[0].simulated, simulation, "line"),
-    ],
-    panels: [{ label, domain: y, height: 220, marks: [level(1), ...marks] }, ...residuals],
+    title: `${title}${longWaves ? " at long waves" : ""}${ofState(job, state)}`,
+    caption: sentences(
+      longWaves &&
+        role === "compared" &&
+        "The last iteration compared only these waves, since g holds the shorter ones.",
+      symbol === "g" &&
+        !!job.topology?.excludedBonds &&
+        "The excluded pairs of a molecule are not counted.",
+      CAPTIONS[role],
+    ),
+    x: { label: axisLabel(job, of), domain: longWaves ? [0, 1.05 * x[1]] : x },
+    ...targetPanels(
+      fits,
+      { label: `${symbol}(${of})`, domain: y },
+      { behind: level(1), simulation: role === "predicted" ? "prediction" : "simulation" },
+    ),
   };
 }
 
@@ -98,18 +75,16 @@ export function structureFigures(job: Job, outcome: Outcome | undefined, state: 
     return outcome?.states[state].fits[pair] ?? { targetG: target?.g, targetS: target?.s };
   };
   const measured = outcome?.states[state].curves ?? [];
-  const where = job.states.length > 1 ? ` of the state ${stateNames(job)[state]}` : "";
   return pairGroups(job).flatMap((group) =>
     QUANTITIES.flatMap((quantity) => {
-      const comparisons = group.members.map(({ pair, colour }) => {
-        const { g, s, targetG, targetS } = fitOf(pair);
+      const fits = group.members.map((member) => {
+        const { g, s, targetG, targetS } = fitOf(member.pair);
         return quantity.symbol === "g"
-          ? { simulated: g, target: targetG, colour }
-          : { simulated: s, target: targetS, colour };
+          ? { ...member, simulated: g, target: targetG }
+          : { ...member, simulated: s, target: targetS };
       });
-      const figure = structureFigure({ job, measured }, quantity, comparisons, group);
-      const name = group.stem(quantity.symbol, state);
-      return figure ? [{ ...figure, name, title: quantity.title + where }] : [];
+      const figure = structureFigure({ job, state, measured }, quantity, fits);
+      return figure ? [{ ...figure, name: group.stem(quantity.symbol, state) }] : [];
     }),
   );
 }

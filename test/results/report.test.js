@@ -8,6 +8,7 @@ import { chromium } from "playwright-core";
 import { reportFiles } from "../../dist/results/report/page.js";
 import { writeReport } from "../../dist/coordinator/write-results.js";
 import { testNeeding } from "../support/needs.js";
+import { molecularInversion } from "../support/molecular-outcomes.js";
 import { inversion, scatteringFit, splineOf } from "../support/outcomes.js";
 import { iozi, scratch, storedRun } from "./stored-run.js";
 
@@ -35,15 +36,14 @@ async function opened(t, run, width = 1280) {
   return { dir, page, texts };
 }
 
-const WARNING = { code: "cutoff-too-short", warning: true, message: "Raise --cutoff." };
+const WARNING = { code: "bin-position-inferred", warning: true, message: "Give --bin-position." };
 
 browserTest(
   "the report opens offline, with the verdict and warnings first and every plot labelled",
   async (t) => {
     const { texts } = await opened(t, inversion({ outcome: { diagnostics: [WARNING] } }));
-    const [verdict, warning] = await texts("header .finding");
-    t.is(verdict, "Finished, with warnings. Converged after 8 iterations.");
-    t.regex(warning, /^Warning: Raise --cutoff/);
+    t.deepEqual(await texts("#verdict"), ["Converged after 8 iterations. Mind the warning."]);
+    t.deepEqual(await texts("#next .warning"), ["Give --bin-position. bin-position-inferred"]);
     t.deepEqual(await texts("svg > title"), [
       "Pair potential",
       "Radial distribution function",
@@ -52,9 +52,9 @@ browserTest(
       "Pressure",
     ]);
     t.deepEqual(await texts('[aria-label="x-axis label"]'), [
-      "distance r",
-      "distance r",
-      "wave number q",
+      "distance r / (input unit)",
+      "distance r / (input unit)",
+      "wave number q / (input unit)⁻¹",
       "iteration",
       "iteration",
     ]);
@@ -67,9 +67,13 @@ browserTest(
       "residual",
       "energy / kT",
       "misfit of g",
-      "βp / n",
+      "pressure βp / n",
     ]);
-    t.deepEqual(await texts("pre"), ["iozi invert --g 'my g.dat' --density 0.8 --out DIR"]);
+    t.deepEqual(await texts("pre"), [
+      "iozi export DIR --format lammps --out u.table",
+      "iozi resume DIR --tolerance 0.003",
+      "iozi invert --g 'my g.dat' --density 0.8 --out DIR",
+    ]);
   },
 );
 
@@ -117,7 +121,7 @@ browserTest("names and messages stay text, in the page and in each SVG", async (
 
 browserTest("before the first iteration ends the report shows the targets", async (t) => {
   const { texts } = await opened(t, { job: inversion().job });
-  t.deepEqual(await texts("#verdict"), ["Not finished. No iteration has ended yet."]);
+  t.deepEqual(await texts("#verdict"), ["No iteration has ended yet."]);
   t.deepEqual(await texts("svg > title"), ["Radial distribution function", "Structure factor"]);
 });
 
@@ -132,7 +136,7 @@ browserTest(
       outcome: { converged: false, gaveUp: true, verdict: "It froze.", iterations },
     });
     const { page, texts } = await opened(t, run);
-    t.deepEqual(await texts("#verdict.bad"), ["Not converged. It froze."]);
+    t.deepEqual(await texts("#verdict.bad"), ["It froze."]);
     t.notRegex(await page.content(), /NaN|Infinity|undefined/);
   },
 );
@@ -151,13 +155,133 @@ browserTest("a fit to scattering data shows each curve, the units and the prior"
   t.regex(intensity, /a scale of 37.000 ± 0.012/);
   t.regex(g, /A prediction/);
   const height = async (label) =>
-    (await page.locator("svg").first().getByText(label, { exact: true }).boundingBox()).y;
+    (await page.locator("svg").first().getByText(label, { exact: true }).first().boundingBox()).y;
   // 100 K is 1.18 kT at 85 K.
   const share =
     ((await height("100")) - (await height("1.5"))) /
     ((await height("0.5")) - (await height("1.5")));
   t.true(Math.abs(share - (1.5 - 100 / 85)) < 0.02, String(share));
   t.notRegex(await page.content(), /NaN|undefined|misfit of g/i);
+});
+
+browserTest(
+  "the verdict, u(r) and the remedy fill the first screen, and each is said once",
+  async (t) => {
+    const finding = "Two curves cannot fix three potentials.";
+    const run = scatteringFit(["F"], { species: ["A", "B"] });
+    Object.assign(run.outcome, {
+      verdict: `Converged after 8 iterations. The result may be wrong (pairs-underdetermined): ${finding}`,
+      diagnostics: [
+        { code: "pairs-underdetermined", warning: true, message: `${finding} Add contrasts.` },
+        ...Array(5).fill({ code: "size-inferred", warning: false, message: "A note." }),
+      ],
+    });
+    const { page, texts } = await opened(t, run);
+    for (const width of [1280, 390]) {
+      await page.setViewportSize({ width, height: 800 });
+      for (const part of ["#verdict.bad", "svg", "#next"]) {
+        const { y, height } = await page.locator(part).first().boundingBox();
+        t.true(y + height < 800, `${part} at a width of ${width}`);
+      }
+    }
+    t.is((await texts("body"))[0].split(finding).length, 2);
+    t.deepEqual(await texts("#next pre"), []);
+  },
+);
+
+browserTest(
+  "each bonded type has its plots, and no text leaves its figure or meets another",
+  async (t) => {
+    const run = molecularInversion({ states: ["hot", "cold"] });
+    run.job.lengthUnit = "nm";
+    Object.assign(run.job.options, { temperature: 300, energyUnit: "kJ/mol" });
+    const { dir, page, texts } = await opened(t, run, 360);
+    t.is(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+    t.deepEqual(
+      readdirSync(dir).filter((name) => name.startsWith("angle")),
+      ["angle.1.dist.cold.svg", "angle.1.dist.hot.svg", "angle.1.svg"],
+    );
+    const labels = await texts('[aria-label$="-axis label"]');
+    t.true(
+      ["bond length r / nm", "dihedral φ / degrees", "P(θ) / degree⁻¹"].every((label) =>
+        labels.includes(label),
+      ),
+    );
+    const strays = await page.evaluate(() =>
+      [...document.querySelectorAll("svg")].flatMap((svg) => {
+        const frame = svg.getBoundingClientRect();
+        const all = [...svg.querySelectorAll("text")].map((text) => [
+          text.textContent,
+          text.getBoundingClientRect(),
+        ]);
+        const shared = (a, b) =>
+          Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2 &&
+          Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
+        return all
+          .filter(
+            ([, box], i) =>
+              box.left < frame.left - 1 ||
+              box.right > frame.right + 1 ||
+              all.slice(0, i).some(([, other]) => shared(box, other)),
+          )
+          .map(([text]) => `${svg.firstElementChild.textContent}: ${text}`);
+      }),
+    );
+    t.deepEqual(strays, []);
+  },
+);
+
+const plotOf = ({ job, outcome }, file) =>
+  reportFiles(job, outcome).find(({ name }) => name === file)?.text;
+const coloursIn = (svg, pattern) => [...svg.matchAll(pattern)].map(([, colour]) => colour);
+
+test("a mixture's key has the colour of each band, and no target has that of a simulation", (t) => {
+  const run = inversion({ species: ["A", "B"] });
+  const potential = plotOf(run, "potential.svg");
+  const bands = coloursIn(potential, /"band" fill="(#\w+)"/g);
+  t.is(new Set(bands).size, 3);
+  t.deepEqual(coloursIn(potential, /stroke="(#\w+)" stroke-width="12"/g), bands);
+  const targets = coloursIn(plotOf(run, "g.svg"), /"symbols" fill="none" stroke="(#\w+)"/g);
+  t.true(targets.length === 3 && targets.every((colour) => !bands.includes(colour)));
+});
+
+test("S at long waves alone is shown only against a target, and says what it is", (t) => {
+  const run = inversion();
+  const [fit] = run.outcome.states[0].fits;
+  fit.s = fit.targetS = { x: [1, 2, 2.8], y: [0.06, 0.065, 0.08], error: [] };
+  t.regex(plotOf(run, "S.svg"), /at long waves[^]*>0\.08</);
+  delete fit.targetS;
+  t.is(plotOf(run, "S.svg"), undefined);
+});
+
+test("a known potential is drawn, with the difference from it to scale", (t) => {
+  const run = inversion();
+  const { x, y } = run.outcome.pairs[0].table;
+  const value = { x, y: y.map((u, i) => u + 0.2 * (2.5 - x[i])) };
+  run.job.pairs[0].compared = { form: { $case: "table", value } };
+  const lower = plotOf(run, "potential.svg").split("<clipPath").at(-1);
+  const heightOf = (text) =>
+    Number(new RegExp(`y="([\\d.]+)" dy="0.35em">${text}<`).exec(lower)[1]);
+  const across = /<text x="([\d.]+)" y="\d+">1\.5</.exec(lower)[1];
+  const line = /"line".*? d="M([^"]+)"/.exec(lower)[1].split("L");
+  const drawn = line.find((place) => place.startsWith(`${across},`)).split(",")[1];
+  t.true(Math.abs(drawn - heightOf("−0.2")) < 0.5);
+  t.regex(plotOf(run, "report.html"), /Off the known u, at most \/ kT<\/dt><dd>0\.2[89]</);
+});
+
+test("a dihedral that is fixed only around trans has a band at each end, and a strip between", (t) => {
+  const run = molecularInversion();
+  Object.assign(run.outcome.bonded[2], { extrapolatedBelow: 100, extrapolatedAbove: -100 });
+  const [, upper] = plotOf(run, "dihedral.1.svg").split("<clipPath");
+  t.deepEqual(upper.match(/(?<=aria-label=")(band|strip)/g), ["strip", "band", "band"]);
+});
+
+test("a longer run is advised only where the simulation makes much of the error", (t) => {
+  const run = inversion();
+  t.regex(plotOf(run, "report.html"), /simulate longer/);
+  const [pair] = run.outcome.pairs;
+  pair.simulationError = pair.simulationError.map((error) => error / 2);
+  t.regex(plotOf(run, "report.html"), /that takes better data/);
 });
 
 test("an intensity that spans decades has a logarithmic axis, with or without a model", (t) => {
@@ -179,7 +303,7 @@ test("the plot of a long repulsion reaches in to where the neighbours are", (t) 
   outcome.states[0].fits[0].g = { x: [1, 1.2, 2], y: [0, 2, 1], error: [] };
   outcome.states[0].fits[0].targetG = undefined;
   const { text } = reportFiles(job, outcome).find(({ name }) => name === "potential.svg");
-  t.regex(text, /dy="0.71em">1</);
+  t.regex(text, /<text x="[\d.]+" y="88">1\.0</);
 });
 
 test("the size of the report does not grow with the bins, and an outlier survives thinning", (t) => {
@@ -197,7 +321,7 @@ test("the command reports on a run that another process holds, and refuses a fol
   const dir = await storedRun(t, inversion({ outcome: { finished: false } }));
   const { status, stdout } = iozi(dir, "report", dir);
   t.is(status, 0);
-  t.regex(readFileSync(stdout.trim(), "utf8"), /Not finished/);
+  t.regex(readFileSync(stdout.trim(), "utf8"), /If the run has stopped/);
   const refusal = iozi(dir, "report", scratch(t));
   t.is(refusal.status, 2);
   t.regex(refusal.stderr, /no run in this folder/);
