@@ -2,19 +2,25 @@ import { CommanderError } from "commander";
 import { IoziError, messageOf } from "../shared/errors.js";
 import { startTelemetry } from "../shared/telemetry/start.js";
 import { EXIT } from "./exit-codes.js";
+import { chooseOutput, emit, note, printsJson } from "./output.js";
 import { createProgram } from "./program.js";
 
-function report(error: unknown): number {
-  // Commander has already printed its own message, or the help that was asked for.
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.badInput;
-  if (error instanceof IoziError) {
-    // A message quotes its input, which must not steer the terminal.
-    console.error(`iozi: ${error.message.replace(/[^\P{Cc}\n]/gu, " ")}`);
-    return error.code === "input" ? EXIT.badInput : EXIT.failure;
-  }
+function foreseen(error: unknown): IoziError {
+  if (error instanceof IoziError) return error;
+  if (error instanceof CommanderError)
+    return new IoziError("input", error.message.replace(/^error: /, ""));
   const detail = (error instanceof Error && error.stack) || messageOf(error);
-  console.error(`iozi: a fault in iozi itself; please report it.\n${detail}`);
-  return EXIT.failure;
+  return new IoziError("internal", `a fault in iozi itself; please report it.\n${detail}`);
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError && error.exitCode === 0) return EXIT.success;
+  const { code, message, problem, remedy, file, line } = foreseen(error);
+  if (printsJson()) emit({ kind: "error", code, message, problem, remedy, file, line });
+  // Commander has already printed its own message. Ours quotes its input, which must not steer the terminal.
+  else if (!(error instanceof CommanderError))
+    console.error(`iozi: ${message.replace(/[^\P{Cc}\n]/gu, " ")}`);
+  return code === "input" ? EXIT.badInput : EXIT.failure;
 }
 
 /** Runs the command that this process was given, and sets its exit code. */
@@ -26,8 +32,9 @@ export async function runCommandLine(): Promise<void> {
     });
   }
 
+  chooseOutput(process.argv.slice(2));
   const serves = ["coordinator", "worker"].includes(process.argv[2]);
-  const telemetry = await startTelemetry(serves ? `iozi-${process.argv[2]}` : "iozi");
+  const telemetry = await startTelemetry(serves ? `iozi-${process.argv[2]}` : "iozi", note);
   try {
     await createProgram().parseAsync();
   } catch (error) {

@@ -8,8 +8,15 @@ import { type BackendOptions, openEngine } from "../worker/backend.js";
 import type { Engine } from "../worker/engine.js";
 import { TRIAL_CUTOFF, trialEnsemble, trialSpeed } from "../worker/trial-speed.js";
 import { invert, type PairTables } from "./library.js";
+import { print } from "./output.js";
 
 type Choice = Pick<BackendOptions, "gpu" | "gpuApi" | "requireHardware">;
+
+/** The figures of the tables, as `--json` gives them. One that ran out of time is left out. */
+interface Comparison {
+  movesPerSecond: { particles: number; systems: number; gpu?: number; cpu: number }[];
+  exampleSeconds: { gpu?: number; cpu?: number };
+}
 
 const SIZES = [256, 1000, 4000, 32000];
 const SYSTEMS = [8, 64, 512, 4096];
@@ -19,11 +26,11 @@ const SHARE = { figure: 1 / 200, size: 1 / 9, example: 1 / 3 };
 const millions = (speed: number): string => rounded(speed / 1e6, 3);
 
 function row(...cells: (string | number)[]): void {
-  console.log(`| ${cells.map((cell) => `${cell}`.padStart(9)).join(" | ")} |`);
+  print(`| ${cells.map((cell) => `${cell}`.padStart(9)).join(" | ")} |`);
 }
 
 function head(...titles: string[]): void {
-  console.log();
+  print("");
   row(...titles);
   row(...titles.map(() => "--------:"));
 }
@@ -33,12 +40,15 @@ function within<T>(signal: AbortSignal, work: Promise<T>): Promise<T | undefined
   return work.catch((error: unknown) => (signal.aborted ? undefined : Promise.reject(error)));
 }
 
-async function showSpeeds(gpu: Engine, cpu: Engine, seconds: number): Promise<void> {
-  console.log(
-    `\nMillion moves a second: Lennard-Jones, density 0.8, cut at ${TRIAL_CUTOFF} sigma.`,
-  );
+async function showSpeeds(
+  gpu: Engine,
+  cpu: Engine,
+  seconds: number,
+): Promise<Comparison["movesPerSecond"]> {
+  print(`\nMillion moves a second: Lennard-Jones, density 0.8, cut at ${TRIAL_CUTOFF} sigma.`);
   head("N", "Systems", "GPU", "CPU", "GPU / CPU");
   const figure = SHARE.figure * seconds;
+  const found = [];
   for (const particles of SIZES) {
     const signal = AbortSignal.timeout(Math.ceil(1000 * SHARE.size * seconds));
     const [full, threads] = [gpu, cpu].map((engine) => engine.capacity(trialEnsemble(particles)));
@@ -57,6 +67,7 @@ async function showSpeeds(gpu: Engine, cpu: Engine, seconds: number): Promise<vo
         async () => (await trialSpeed(cpu, particles, figure, { systems })).movesPerSecond,
       );
       const fast = speeds[i]?.movesPerSecond;
+      found.push({ particles, systems: count, gpu: fast, cpu: slow });
       row(
         particles,
         count,
@@ -66,12 +77,13 @@ async function showSpeeds(gpu: Engine, cpu: Engine, seconds: number): Promise<vo
       );
     }
   }
+  return found;
 }
 
 async function timeExample(
   machine: Pick<BackendOptions, "backend" | "gpu" | "gpuApi">,
   limit: number,
-): Promise<{ time: string; potential?: PairTables }> {
+): Promise<{ time: string; seconds?: number; potential?: PairTables }> {
   const [g, s] = ["g.dat", "S.dat"].map((file) =>
     fileURLToPath(new URL(`../../examples/lj-1.5/${file}`, import.meta.url)),
   );
@@ -79,14 +91,16 @@ async function timeExample(
   const job = { g, s, density: 0.8, cutoff: 2.5, ...machine, gpu: machine.gpu?.toString() };
   const done = await within(signal, invert(job, { signal }));
   if (!done) return { time: `over ${limit}` };
-  return { time: ((performance.now() - start) / 1000).toFixed(1), potential: done.potential };
+  const seconds = (performance.now() - start) / 1000;
+  return { time: seconds.toFixed(1), seconds, potential: done.potential };
 }
 
-async function showExample({ gpu, gpuApi }: Choice, seconds: number): Promise<void> {
+async function showExample(
+  { gpu, gpuApi }: Choice,
+  seconds: number,
+): Promise<Comparison["exampleSeconds"]> {
   const limit = Math.ceil(SHARE.example * seconds);
-  console.log(
-    "\nSeconds to invert the example lj-1.5 with the default options, start-up included.",
-  );
+  print("\nSeconds to invert the example lj-1.5 with the default options, start-up included.");
   const onGpu = await timeExample({ backend: "gpu", gpu, gpuApi }, limit);
   const onCpu = await timeExample({ backend: "cpu" }, limit);
   const areDone = onGpu.potential && onCpu.potential;
@@ -98,19 +112,18 @@ async function showExample({ gpu, gpuApi }: Choice, seconds: number): Promise<vo
       remedy: "Use --backend cpu, and please report the text above.",
     });
   }
+  return { gpu: onGpu.seconds, cpu: onCpu.seconds };
 }
 
 /** Takes about `seconds` on a slow device, and less on a fast one. */
-export async function compareWithCpu(choice: Choice, seconds = 120): Promise<void> {
+export async function compareWithCpu(choice: Choice, seconds = 120): Promise<Comparison> {
   // Software is measured only if it is asked for by name.
   const requireHardware = choice.requireHardware ?? choice.gpu === undefined;
   const gpu = await openEngine({ ...choice, backend: "gpu", requireHardware });
   const cpu = await openEngine({ backend: "cpu" });
-  try {
-    console.log(`GPU: ${gpu.device}\nCPU: ${cpu.device}`);
-    await showSpeeds(gpu, cpu, seconds);
-  } finally {
-    await Promise.all([gpu.close(), cpu.close()]);
-  }
-  await showExample(choice, seconds);
+  print(`GPU: ${gpu.device}\nCPU: ${cpu.device}`);
+  const movesPerSecond = await showSpeeds(gpu, cpu, seconds).finally(() =>
+    Promise.all([gpu.close(), cpu.close()]),
+  );
+  return { movesPerSecond, exampleSeconds: await showExample(choice, seconds) };
 }

@@ -19,11 +19,19 @@ import { openGpu } from "../worker/gpu/gpu-process.js";
 import { mayHaveGpu, pciGpus } from "../worker/gpu/machine.js";
 import { BINDINGS, type Gpu } from "../worker/gpu/reach.js";
 import { TRIAL_CUTOFF, trialSpeed } from "../worker/trial-speed.js";
+import { print, printResult } from "./output.js";
 
 interface DoctorOptions extends Wish {
   version: string;
   bench?: boolean;
   requireHardware?: boolean;
+}
+
+/** A device as `--json` gives it. One that was not tested has no `passed`, and one that failed no speed. */
+interface Examined {
+  name: string;
+  passed?: boolean;
+  movesPerSecond?: number;
 }
 
 const PARTICLES = 256;
@@ -41,30 +49,31 @@ const VARIABLES = [
 ];
 
 function heading(title: string): void {
-  console.log(`\n${title}`);
+  print(`\n${title}`);
 }
 
 function line(label: string, value: string): void {
-  console.log(`  ${label.padEnd(12)}${value}`);
+  print(`  ${label.padEnd(12)}${value}`);
 }
 
-async function showSpeed(engine: Engine): Promise<void> {
+async function showSpeed(engine: Engine): Promise<number> {
   try {
     const { systems, movesPerSecond } = await trialSpeed(engine, PARTICLES, SECONDS);
     const millions = rounded(movesPerSecond / 1e6, 3);
     line("speed", `${millions} million moves/s with ${counted(systems, "system")}`);
+    return movesPerSecond;
   } finally {
     await engine.close();
   }
 }
 
-async function examineCpu(): Promise<void> {
+async function examineCpu(): Promise<Examined> {
   heading("CPU");
   const memory = (totalmem() / 2 ** 30).toFixed(0);
   line("model", `${cpus()[0]?.model.trim() ?? "unknown"}, ${memory} GiB`);
   const engine = await createCpuEngine();
   line("engine", engine.device);
-  await showSpeed(engine);
+  return { name: engine.device, movesPerSecond: await showSpeed(engine) };
 }
 
 function showDrivers({ surveys, gpus }: Inventory): void {
@@ -83,26 +92,24 @@ function showDrivers({ surveys, gpus }: Inventory): void {
   }
 }
 
-/** Whether it passes. */
-async function examineAdapter(gpu: Gpu): Promise<boolean> {
+async function examineAdapter(gpu: Gpu): Promise<Omit<Examined, "name">> {
   line("kind", gpu.software ? "software: for tests only" : "hardware");
   line("driver", gpu.driver);
   for (const [limit, value] of Object.entries(gpu.limits)) line("limit", `${limit} = ${value}`);
   try {
     const engine = await openGpu(gpu, (message) => line("warning", message));
     line("self-test", "passed: the same bytes as the CPU");
-    await showSpeed(engine);
-    return true;
+    return { passed: true, movesPerSecond: await showSpeed(engine) };
   } catch (error) {
     if (!(error instanceof IoziError)) throw error;
     line("FAILED", error.problem);
-    return false;
+    return { passed: false };
   }
 }
 
 function showVersions(version: string): void {
-  console.log(`iozi ${version}, engine ${ENGINE_VERSION}, Node ${process.versions.node}`);
-  console.log(`${type()} ${release()} ${arch()}`);
+  print(`iozi ${version}, engine ${ENGINE_VERSION}, Node ${process.versions.node}`);
+  print(`${type()} ${release()} ${arch()}`);
 }
 
 /** Throws after the report if an adapter fails, or one that was asked for is missing. */
@@ -110,24 +117,33 @@ export async function examine({ version, bench, ...choice }: DoctorOptions): Pro
   const { gpu, requireHardware } = choice;
   if (bench) {
     showVersions(version);
-    return (await import("./doctor-bench.js")).compareWithCpu(choice);
+    const { compareWithCpu } = await import("./doctor-bench.js");
+    return printResult({ version, ...(await compareWithCpu(choice)) });
   }
   const inventory = await takeInventory(choice);
   const usable = inventory.gpus.filter(({ obstacle }) => !obstacle);
   const asked = gpu !== undefined && usable.length > 0 ? chooseGpus(inventory, gpu).flat() : usable;
   showVersions(version);
-  console.log(`Speeds are of Lennard-Jones, N = ${PARTICLES}, cut at ${TRIAL_CUTOFF} sigma.`);
-  await examineCpu();
+  print(`Speeds are of Lennard-Jones, N = ${PARTICLES}, cut at ${TRIAL_CUTOFF} sigma.`);
+  const cpu = await examineCpu();
   showDrivers(inventory);
 
-  const failed: Gpu[] = [];
+  const adapters: (Examined & Pick<Gpu, "api" | "software" | "driver">)[] = [];
   for (const [index, adapter] of inventory.gpus.entries()) {
     heading(`Adapter ${index}: ${adapter.name}, ${APIS[adapter.api].title}`);
     if (adapter.address) line("address", adapter.address);
     if (!asked.includes(adapter))
       line("self-test", `not run: ${adapter.obstacle ?? "not asked for"}`);
-    else if (!(await examineAdapter(adapter))) failed.push(adapter);
+    const { name, api, software, driver } = adapter;
+    adapters.push({
+      name,
+      api,
+      software,
+      driver,
+      ...(asked.includes(adapter) && (await examineAdapter(adapter))),
+    });
   }
+  const failed = inventory.gpus.filter((_, index) => adapters[index].passed === false);
   const hasHardware = asked.some(({ software }) => !software);
   if (gpu === undefined) {
     const ways = hasHardware && mayHaveGpu() ? chooseGpus(inventory)[0] : [];
@@ -137,6 +153,7 @@ export async function examine({ version, bench, ...choice }: DoctorOptions): Pro
     );
   }
 
+  printResult({ version, cpu, adapters });
   if (failed.length > 0) {
     throw new IoziError("device", `${failed.map(({ name }) => name).join(" and ")} failed`, {
       remedy: "Please report the text above. --backend cpu gives the same results.",

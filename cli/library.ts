@@ -1,9 +1,13 @@
 // What `import ... from "iozi"` gives.
-import { mkdtemp, rm } from "node:fs/promises";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type * as z from "zod/mini";
+import * as z from "zod/mini";
+import { checkVacant } from "../coordinator/store/run-folder.js";
 import { simulationJob } from "../input/job/build-job.js";
+import { MACHINE_OPTIONS, TIGHTEN_OPTIONS } from "../input/options/cluster-options.js";
+import { measureSchema } from "../input/options/measure-options.js";
+import type { OptionSchema } from "../input/options/option.js";
 import {
   type InvertSettings,
   invertSchema,
@@ -11,17 +15,22 @@ import {
   simulateSchema,
 } from "../input/options/options.js";
 import { asProperties, parseOptions, withDefaults } from "../input/options/parse-options.js";
-import { refusal } from "../shared/errors.js";
-import { pairNames } from "../shared/files/file-names.js";
-import { type InversionResult, resultOf, type SimulationResult } from "../results/result.js";
-import { checkVacant } from "../coordinator/store/run-folder.js";
-import type { Curve, Job } from "../shared/generated/iozi/v1/job.js";
-import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
+import { type Positions, positionsText } from "../input/trajectories/positions.js";
+import type { ExportResult } from "../results/export/export-result.js";
+import { IoziError, refusal } from "../shared/errors.js";
 import { usePortablePowers } from "../shared/portable-powers.js";
-import type { Progress } from "../shared/progress.js";
+import { type Progress, shareDone } from "../shared/progress.js";
+import { EXPORT_OPTIONS } from "./export-options.js";
+import {
+  type Inversion,
+  load,
+  type Measurement,
+  type Simulation,
+  withTables,
+} from "./library-results.js";
 import { repeatCommand } from "./repeat-command.js";
 import { runInversion } from "./run-inversion.js";
-import { runJob, type Watch } from "./run-job.js";
+import { resumeRun, runJob, type Watch } from "./run-job.js";
 
 export type { ResultDiagnostic } from "../shared/diagnostics/result-diagnostic.js";
 export type { TotalSettings } from "../input/options/experiment-values.js";
@@ -32,63 +41,75 @@ export type {
   SimulationResult,
   StateResult,
 } from "../results/result.js";
+export type { ExportResult, Positions };
+export {
+  type Inversion,
+  load,
+  type Measurement,
+  type PairTables,
+  type Simulation,
+} from "./library-results.js";
 export { type ErrorCode, IoziError } from "../shared/errors.js";
 
 /** The keys of a job file, in camel case. Without `out`, no files are kept. */
 export type InvertOptions = Omit<z.input<typeof invertSchema>, "detach">;
 /** The keys of a job file, in camel case. Without `out`, no files are kept. */
 export type SimulateOptions = Omit<z.input<typeof simulateSchema>, "detach">;
+/** The flags of `iozi measure`, in camel case. Without `out`, no files are kept. */
+export type MeasureOptions = Partial<z.input<typeof measureSchema>>;
+/** The flags of `iozi resume` on this machine, in camel case. */
+export type ResumeOptions = z.input<
+  z.ZodMiniObject<typeof TIGHTEN_OPTIONS & typeof MACHINE_OPTIONS>
+>;
+/** The flags of `iozi export`, in camel case. */
+export type ExportOptions = z.input<z.ZodMiniObject<typeof EXPORT_OPTIONS>>;
 
 export interface RunControl {
-  /** Stops the run with an `interrupted` error. `iozi resume` goes on with its `out`. */
+  /** Stops the work with an `interrupted` error. `resume` goes on with a run's `out`. */
   signal?: AbortSignal;
-  /** `fraction` is the share of the forecast work that is done. It falls if the forecast grows. */
+  /**
+   * `fraction` is the share of the forecast work that is done. It falls if the forecast grows.
+   * A measurement has the iteration 0.
+   */
   onProgress?: (progress: { iteration: number; fraction: number }) => void;
 }
 
-/** Positions, values and their standard errors, for each pair by its name, such as "A-A". */
-export type PairTables = Record<string, { x: number[]; y: number[]; error: number[] }>;
-
-/** The content of `result.json`, and u/kT. */
-export interface Inversion extends InversionResult {
-  potential: PairTables;
-}
-
-/** The content of `result.json`, g(r) and S(q). */
-export interface Simulation extends SimulationResult {
-  g: PairTables;
-  s: PairTables;
-}
-
-function tablesOf(job: Job, curves: readonly (Curve | undefined)[]): PairTables {
-  const names = pairNames(job);
-  return Object.fromEntries(
-    curves.flatMap((c, pair) => (c ? [[names[pair], { x: c.x, y: c.y, error: c.error }]] : [])),
-  );
-}
-
-function watchOf({ signal = new AbortController().signal, onProgress }: RunControl): Watch {
+/** Only work of the kind `counted` is told of. */
+function watchOf(
+  { signal = new AbortController().signal, onProgress }: RunControl,
+  counted: "sampling" | "frames" = "sampling",
+): Watch {
   const tell = (progress: Progress): void => {
-    if (progress.kind !== "sampling") return;
-    const { iteration, moves, movesLeft } = progress;
-    onProgress?.({ iteration, fraction: moves / (moves + Math.max(0, movesLeft)) || 0 });
+    if (progress.kind !== counted) return;
+    const iteration = progress.kind === "sampling" ? progress.iteration : 0;
+    onProgress?.({ iteration, fraction: shareDone(progress) });
   };
   return { signal, onProgress: tell };
 }
 
-/** Runs in `out`, or in a folder that is removed afterwards. */
+const checked = <S extends OptionSchema>(schema: S, options: unknown): z.output<S> =>
+  withDefaults(schema, parseOptions(schema, asProperties(options)));
+
+/** Works in a folder that is removed afterwards, and that no error may therefore advise to resume. */
+async function inScratch<T>(work: (dir: string) => Promise<T>): Promise<T> {
+  const scratch = await mkdtemp(join(tmpdir(), "iozi-"));
+  try {
+    return await work(scratch);
+  } catch (cause) {
+    if (!(cause instanceof IoziError && cause.remedy?.includes(scratch))) throw cause;
+    const remedy = "Nothing was kept. Give `out` for a run that can be resumed.";
+    throw new IoziError(cause.code, cause.problem, { remedy, cause: cause.cause });
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}
+
 async function inFolder<T>(
   { out, detach }: InvertSettings | SimulateSettings,
   run: (out: string) => Promise<T>,
 ): Promise<T> {
   if (detach) throw refusal("the library cannot detach from a run", "Use the command line.");
-  if (out !== undefined) return checkVacant(out).then(() => run(out));
-  const scratch = await mkdtemp(join(tmpdir(), "iozi-"));
-  try {
-    return await run(scratch);
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
+  return out === undefined ? inScratch(run) : checkVacant(out).then(() => run(out));
 }
 
 /**
@@ -103,12 +124,7 @@ export async function invert(options: InvertOptions, control: RunControl = {}): 
   const run = await inFolder(settings, (out) =>
     runInversion({ ...settings, out }, command, watchOf(control)),
   );
-  const [job, outcome] = [run.job, run.outcome as Outcome];
-  const potential = tablesOf(
-    job,
-    outcome.pairs.map(({ table }) => table),
-  );
-  return { ...(resultOf(job, outcome) as InversionResult), potential };
+  return withTables(run.job, run.outcome!) as Inversion;
 }
 
 /** Finds g(r), S(q), the energy and the pressure of a pair potential. Rejects with an `IoziError`. */
@@ -123,12 +139,46 @@ export async function simulate(
     ...(await simulationJob(settings)),
     command: repeatCommand("simulate", undefined, given),
   };
-  const outcome = (await inFolder(settings, (out) =>
+  const outcome = await inFolder(settings, (out) =>
     runJob(job, { ...settings, out }, watchOf(control)),
-  )) as Outcome;
-  const { fits } = outcome.states[0];
-  const [g, s] = [fits.map((fit) => fit.g), fits.map((fit) => fit.s)].map((curves) =>
-    tablesOf(job, curves),
   );
-  return { ...(resultOf(job, outcome) as SimulationResult), g, s };
+  return withTables(job, outcome!) as Simulation;
+}
+
+/** Goes on with the run in `dir`: to its end, or with `tolerance` until it is that precise. */
+export async function resume(
+  dir: string,
+  options: ResumeOptions = {},
+  control: RunControl = {},
+): Promise<Inversion | Simulation> {
+  usePortablePowers();
+  const settings = checked(z.object({ ...TIGHTEN_OPTIONS, ...MACHINE_OPTIONS }), options);
+  const { job, outcome } = await resumeRun(dir, settings, watchOf(control));
+  return withTables(job, outcome);
+}
+
+/** Measures g(r) and S(q) from trajectory files, or from frames. Frames are periodic only with `box`. */
+export async function measure(
+  source: string | readonly string[] | Positions | readonly Positions[],
+  options: MeasureOptions = {},
+  control: RunControl = {},
+): Promise<Measurement> {
+  usePortablePowers();
+  const { out: given, ...settings } = parseOptions(measureSchema, asProperties(options));
+  const measuring = await import("../input/measure/measure.js");
+  return inScratch(async (scratch) => {
+    const [items, out] = [[source].flat(), given ?? join(scratch, "measured")];
+    const areFiles = items.every((item) => typeof item === "string");
+    const files = areFiles ? items : [join(scratch, "positions.csv")];
+    if (!areFiles) await writeFile(files[0], positionsText(items as Positions[]));
+    await measuring.measure(files, { ...settings, out, ...watchOf(control, "frames") });
+    return (await load(out)) as Measurement;
+  });
+}
+
+/** Writes the potential of the run in `dir` as tables for molecular dynamics, as `iozi export` does. */
+export async function exportPotential(dir: string, options: ExportOptions): Promise<ExportResult> {
+  usePortablePowers();
+  const settings = checked(z.object(EXPORT_OPTIONS), options);
+  return (await import("../coordinator/export-potential.js")).exportPotential(dir, settings);
 }

@@ -24,7 +24,8 @@ export function givenTo(command: Command): Given {
     command.getOptionValueSource(name) === "env"
       ? command.options.find((flag) => flag.attributeName() === name)?.envVar
       : undefined;
-  const entries = Object.entries(command.opts<object>()).map(([name, word]: [string, unknown]) => {
+  const given = Object.entries(command.opts<object>()).filter(([name]) => name !== "json");
+  const entries = given.map(([name, word]: [string, unknown]) => {
     const variable = variableOf(name);
     return [name, variable ? process.env[variable] || undefined : word];
   });
@@ -35,8 +36,10 @@ export function givenTo(command: Command): Given {
 }
 
 export function addFlagGroups(command: Command, groups: Record<string, OptionTable>): Command {
+  const added = new Set<string>();
   for (const [heading, options] of Object.entries(groups)) {
-    for (const entry of Object.entries(options)) {
+    for (const entry of Object.entries(options).filter(([name]) => !added.has(name))) {
+      added.add(entry[0]);
       command.addOption(flagFor(entry).helpGroup(`${heading}:`));
     }
   }
@@ -47,8 +50,9 @@ export function addFlagGroups(command: Command, groups: Record<string, OptionTab
 export function addFlags<T extends OptionTable>(
   command: Command,
   options: T,
+  groups: Record<string, OptionTable> = { Options: options },
 ): () => z.output<z.ZodMiniObject<T>> {
-  addFlagGroups(command, { Options: options });
+  addFlagGroups(command, groups);
   return () => {
     const schema = z.object(options) as z.ZodMiniObject<T>;
     return withDefaults(schema, parseOptions(schema, givenTo(command)));

@@ -6,6 +6,7 @@ import { timelineText } from "../coordinator/profile/timeline.js";
 import { readTimings } from "../coordinator/store/run-folder.js";
 import { refusal } from "../shared/errors.js";
 import { storageError } from "../shared/files/storage-error.js";
+import { note, printResult } from "./output.js";
 
 export async function profile(dir: string, { timeline }: { timeline?: string }): Promise<void> {
   const timings = await readTimings(dir);
@@ -13,10 +14,11 @@ export async function profile(dir: string, { timeline }: { timeline?: string }):
     const remedy = "They are kept at the end of each iteration. Try again after the first.";
     throw refusal("this run has no timings yet", remedy, { file: dir });
   }
-  process.stdout.write(profileText(profileOf(timings)));
+  const found = profileOf(timings);
+  printResult(found, profileText(found).replace(/\n$/, ""));
   if (timeline === undefined) return;
   await pipeline(timelineText(timings), createWriteStream(timeline)).catch((cause: unknown) => {
     throw storageError(timeline, cause);
   });
-  console.error(`Wrote ${timeline}. Open it at https://ui.perfetto.dev.`);
+  note(`Wrote ${timeline}. Open it at https://ui.perfetto.dev.`);
 }

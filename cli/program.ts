@@ -7,6 +7,7 @@ import { addMeasureCommand } from "./commands/measure.js";
 import { addProfileCommand } from "./commands/profile.js";
 import { addReportCommand } from "./commands/report.js";
 import { addInvertCommand, addResumeCommand, addSimulateCommand } from "./commands/start.js";
+import { printsJson } from "./output.js";
 
 function packageVersion(): string {
   const manifest = readFileSync(new URL("../../package.json", import.meta.url), "utf8");
@@ -18,6 +19,7 @@ export function createProgram(): Command {
   const program = new Command("iozi")
     .description("Find the pair potential u(r) behind a measured g(r) and S(q).")
     .version(packageVersion())
+    .configureOutput({ outputError: (text, write) => printsJson() || write(text) })
     .exitOverride();
   addInvertCommand(program);
   addResumeCommand(program);

@@ -13,8 +13,9 @@ import { inSpan } from "../shared/telemetry/spans.js";
 import { fetchRun } from "./cluster/fetch-run.js";
 import type { RemoteFlags } from "../input/options/cluster-options.js";
 import { checkEnding, followRun, OUTAGE_NOTE } from "./cluster/follow-run.js";
-import { costText } from "./cluster/listings.js";
+import { costText, runFacts } from "./cluster/listings.js";
 import { RunClient } from "./cluster/run-client.js";
+import { printResult } from "./output.js";
 
 export interface RemoteOptions extends RemoteFlags {
   /** Needed unless `detach` is set. */
@@ -49,7 +50,7 @@ export async function runRemotely(job: Job, options: RemoteOptions): Promise<Out
     note(costText(answer));
     if (detach) {
       if (submitted.state === RunState.WAITING) note(`Waiting: ${submitted.message}`);
-      return void console.log(id);
+      return void printResult(runFacts(submitted), id);
     }
     note(`Submitted as run ${id}.`);
     const ending = await followRun(client, id, onProgress);

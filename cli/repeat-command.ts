@@ -19,12 +19,13 @@ function wordOf({ key, value }: Keyed<unknown>): string | undefined {
   return spelt ? `${key === undefined ? "" : `${key}=`}${String(value)}` : undefined;
 }
 
-/** The words of a command that gives these checked options; none if one, such as arrays, has no flag. */
+/** The words of a command that gives these checked options; none if one, such as arrays, has no flag, or if they came from stdin. */
 export function repeatCommand(
   command: string,
   source: string | undefined,
   options: object,
 ): string[] {
+  if (source === "-") return [];
   const words = ["iozi", command, ...(source === undefined ? [] : [source])];
   for (const [property, checked] of Object.entries(options)) {
     if (LEFT_OUT.has(property) || checked === false) continue;

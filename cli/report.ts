@@ -5,10 +5,12 @@ import { checkPotential } from "../input/checks/check-potential.js";
 import { readKnown } from "../input/job/read-known.js";
 import { ReadingLog } from "../input/job/reading-log.js";
 import type { Keyed, TableArrays } from "../input/options/option-values.js";
+import { resultOf } from "../results/result.js";
 import { comparisonLines } from "../results/summary.js";
 import type { EnergyUnit } from "../shared/energy-units.js";
 import { refusal } from "../shared/errors.js";
 import { type Job, JobKind } from "../shared/generated/iozi/v1/job.js";
+import { note, printResult } from "./output.js";
 
 type Entries = Keyed<string | TableArrays>[];
 
@@ -32,7 +34,7 @@ async function comparedWith(job: Job, entries: Entries): Promise<Job> {
     }));
   }
   for (const message of [...log.readings, ...log.diagnostics.map((one) => one.message)])
-    console.error(message);
+    note(message);
   return { ...job, pairs: job.pairs.map((pair, i) => ({ ...pair, compared: known[i] })) };
 }
 
@@ -43,6 +45,9 @@ export async function report(
   const { job: stored, outcome } = await readRun(dir);
   const job = compare ? await comparedWith(stored, compare) : stored;
   const file = await writeReport(dir, out, { job, outcome });
-  if (compare && outcome) for (const line of comparisonLines(job, outcome)) console.log(line);
-  console.log(file);
+  const scores = compare && outcome ? comparisonLines(job, outcome) : [];
+  printResult(
+    { ...(outcome && resultOf(job, outcome)), report: file },
+    [...scores, file].join("\n"),
+  );
 }

@@ -9,6 +9,7 @@ import type { Job } from "../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
 import { openEngine } from "../worker/backend.js";
 import { localSampler } from "../worker/local-sampler.js";
+import { warn } from "./output.js";
 
 export type Watch = Required<Pick<RunOptions, "signal" | "onProgress">>;
 
@@ -20,7 +21,7 @@ async function runHere(
   machine: MachineSettings,
   { tolerance, ...options }: RunOptions & { tolerance?: number },
 ): Promise<EndedRun> {
-  const engine = await openEngine(machine);
+  const engine = await openEngine({ ...machine, warn: (message) => warn(message, "iozi") });
   try {
     const folder = await open();
     try {

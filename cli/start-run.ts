@@ -12,7 +12,7 @@ import { keyOf, type OptionSchema } from "../input/options/option.js";
 import { type Given, parseOptions, withDefaults } from "../input/options/parse-options.js";
 import { refusal } from "../shared/errors.js";
 import { checkVacant } from "../coordinator/store/run-folder.js";
-
+import { note } from "./output.js";
 import { repeatCommand } from "./repeat-command.js";
 import { isFolder, runInversion } from "./run-inversion.js";
 import { runJob } from "./run-job.js";
@@ -26,7 +26,7 @@ async function settingsOf<S extends OptionSchema>(
 ): Promise<z.output<S>> {
   if (jobFile === undefined) return withDefaults(schema, flags);
   const { readJobFile } = await import("../input/options/job-file.js");
-  const keys = await readJobFile(schema, jobFile, console.error);
+  const keys = await readJobFile(schema, jobFile, note);
   const states = (keys.states as object[] | undefined) ?? [];
   // These two mean one thing at the top of a job, and another in a state.
   const hidden = Object.keys(flags).find(
@@ -53,7 +53,7 @@ async function checkDestination({
 }
 
 async function isTrajectory(path: string, { fields }: Partial<InvertSettings>): Promise<boolean> {
-  if (/\.(?:ya?ml|json)$/i.test(path)) return false;
+  if (/^-$|\.(?:ya?ml|json)$/i.test(path)) return false;
   const detect = await import("../input/trajectories/formats/detect.js");
   // Only its --fields mark a table of positions that has no header.
   return fields !== undefined || detect.isTrajectory(path);

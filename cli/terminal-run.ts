@@ -1,11 +1,13 @@
 // A run as a user at a terminal sees it: progress, Ctrl-C, the verdict and the exit code.
 import { join } from "node:path";
+import { resultOf } from "../results/result.js";
 import { summaryLines } from "../results/summary.js";
 import { fileStem } from "../shared/files/file-names.js";
 import { type Job, JobKind } from "../shared/generated/iozi/v1/job.js";
 import type { Outcome } from "../shared/generated/iozi/v1/outcome.js";
 import { EXIT } from "./exit-codes.js";
-import { ProgressDisplay } from "./progress-display.js";
+import { printResult } from "./output.js";
+import { openDisplay } from "./progress-lines.js";
 import type { Watch } from "./run-job.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
@@ -23,7 +25,7 @@ export async function atTerminal(
   dir: string | undefined,
   run: (watch: Watch) => Promise<{ job: Job; outcome?: Outcome }>,
 ): Promise<void> {
-  const display = new ProgressDisplay();
+  const display = openDisplay();
   const stop = new AbortController();
   const release = (): void => SIGNALS.forEach((signal) => process.off(signal, interrupt));
   let interruptedAt = Infinity;
@@ -42,7 +44,8 @@ export async function atTerminal(
     display.close();
     if (dir === undefined || outcome === undefined) return;
     for (const diagnostic of outcome.diagnostics) display.diagnose(diagnostic);
-    console.log(
+    printResult(
+      resultOf(job, outcome),
       [outcome.verdict, ...summaryLines(job, outcome), ...whereToLook(dir, job)].join("\n"),
     );
     if (outcome.gaveUp) process.exitCode = EXIT.notConverged;

@@ -6,23 +6,13 @@ import { storeOf } from "./store/layout.js";
 import { readRun } from "./store/run-folder.js";
 import { storageError } from "../shared/files/storage-error.js";
 import { makeFolder } from "../shared/files/make-folder.js";
+import type { ExportResult } from "../results/export/export-result.js";
 import { tableFiles } from "../results/tables.js";
 import {
   checkExportOptions,
   engineTables,
   type ExportOptions,
 } from "../results/export/engine-tables.js";
-
-export interface ExportResult {
-  /** The paths that were written. */
-  files: string[];
-  /** The lines to paste into the engine's input. */
-  input: string;
-  /** Reasons why the potential may be wrong. */
-  warnings: string[];
-  /** On units, the time step and the engine. */
-  notes: string[];
-}
 
 /** The file that writing to `path` would replace, which must not be one of the run's own. */
 async function destination(path: string, dir: string, results: string[]): Promise<string> {

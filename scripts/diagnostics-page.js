@@ -7,15 +7,17 @@ import { OF_TRAJECTORIES } from "../dist/shared/diagnostics/of-trajectories.js";
 const withFlags = (text = "") => text.replace(/--[a-z-]+/g, "`$&`");
 
 /** @param {Record<string, import("../dist/shared/diagnostics/kind.js").DiagnosticKind>} kinds */
-const tableOf = (kinds) =>
-  [
-    "| Code | Kind | When | What to do |",
-    "| - | - | - | - |",
-    ...Object.entries(kinds).map(
-      ([code, { severity, test, remedy }]) =>
-        `| \`${code}\` | ${severity} | ${withFlags(test)} | ${withFlags(remedy)} |`,
-    ),
-  ].join("\n");
+function listOf(kinds) {
+  const of = (wanted) => Object.entries(kinds).filter(([, { severity }]) => severity === wanted);
+  const codes = (severity) =>
+    of(severity)
+      .map(([code]) => `\`${code}\``)
+      .join(", ");
+  const grave = of("grave").map(
+    ([code, { test }]) => `- \`${code}\`: ${withFlags(test.split(/(?<=\.) /)[0])}`,
+  );
+  return `${grave.join("\n")}\n\nThe other warnings are ${codes("warning")}.\n\nThe notes are ${codes("note")}.`;
+}
 
 const PAGE = `<!-- Made from shared/diagnostics/ by npm run surface. -->
 
@@ -23,20 +25,23 @@ const PAGE = `<!-- Made from shared/diagnostics/ by npm run surface. -->
 
 iozi tells what it finds on the terminal, in the report, and under \`diagnostics\` in \`result.json\`.
 A warning means that the result may be wrong. A grave one means that it may be wrong beyond its error
-bars, and stands in the verdict too. A note says what was assumed or done. Scripts can rely
-on the codes, but not on the words of a message.
+bars, and stands in the verdict too. A note says what was assumed or done. A warning becomes
+a note where its cause hardly matters.
+
+Each message says what was seen and what to do about it. Scripts can rely on the codes, but not on
+the words. Each section below begins with the grave warnings.
 
 ## From an inversion or a simulation
 
-${tableOf(OF_RUNS)}
+${listOf(OF_RUNS)}
 
 ## From tables
 
-${tableOf(OF_TABLES)}
+${listOf(OF_TABLES)}
 
 ## From trajectories
 
-${tableOf(OF_TRAJECTORIES)}
+${listOf(OF_TRAJECTORIES)}
 `;
 
 export async function diagnosticsPage() {

@@ -19,6 +19,8 @@ function namesIn(folder, pattern) {
 
 export const metrics = () => namesIn("shared/telemetry", /"(iozi\.[a-z_.]+)"(?::\s+"|, \{)/g);
 
+export const secrets = () => namesIn("cli", /"(IOZI_[A-Z_]+)"/g).sort();
+
 function flagsOf(command) {
   const name = `iozi ${command.name()}`;
   return [
@@ -50,7 +52,7 @@ export function publicNames() {
     ...Object.entries(NAMED_POTENTIALS).flatMap(([name, { defaults }]) =>
       Object.entries(defaults).map(([key, value]) => `potential ${name}: ${key}=${value}`),
     ),
-    ...namesIn("cli", /"(IOZI_[A-Z_]+)"/g).map((name) => `secret: ${name}`),
+    ...secrets().map((name) => `secret: ${name}`),
     ...Object.keys(DIAGNOSTICS).map((code) => `diagnostic: ${code}`),
     ...metrics().map((name) => `metric: ${name}`),
   ];

@@ -10,3 +10,9 @@ export type Progress =
   /** Moves of the whole run: made so far, and forecast to remain. */
   | { kind: "sampling"; iteration: number; moves: number; movesLeft: number }
   | { kind: "iteration"; summary: IterationSummary };
+
+/** The share of the forecast work that is done; 0 while there is no forecast. */
+export function shareDone(progress: Extract<Progress, { kind: "frames" | "sampling" }>): number {
+  if (progress.kind === "frames") return progress.total ? progress.done / progress.total : 0;
+  return progress.moves / (progress.moves + Math.max(0, progress.movesLeft)) || 0;
+}

@@ -44,3 +44,12 @@ export function tableText(
     "",
   ].join("\n");
 }
+
+/** The columns of a table that `tableText` wrote. */
+export function columnsIn(text: string): number[][] {
+  const rows = text
+    .split("\n")
+    .filter((line) => /^[^#\s]/.test(line))
+    .map((line) => line.trim().split(" ").map(Number));
+  return (rows[0] ?? []).map((_, column) => rows.map((row) => row[column]));
+}

@@ -1,7 +1,10 @@
 // What the commands runs, workers, watch, cancel, resume, delete and fetch do.
+import { readRun } from "../../coordinator/store/run-folder.js";
+import { resultOf } from "../../results/result.js";
 import { IoziError, refusal } from "../../shared/errors.js";
 import { EXIT } from "../exit-codes.js";
-import { ProgressDisplay } from "../progress-display.js";
+import { note, printResult } from "../output.js";
+import { openDisplay } from "../progress-lines.js";
 import { fetchRun } from "./fetch-run.js";
 import type { ConnectionFlags } from "../../input/options/cluster-options.js";
 import { checkEnding, followRun, OUTAGE_NOTE } from "./follow-run.js";
@@ -9,7 +12,6 @@ import { runFacts, runsText, workerFacts, workersText } from "./listings.js";
 import { RunClient } from "./run-client.js";
 
 type Flags = ConnectionFlags & {
-  json?: boolean;
   detach?: boolean;
   run?: string;
   runs?: string[];
@@ -17,21 +19,21 @@ type Flags = ConnectionFlags & {
   tolerance?: number;
 };
 
-async function runs(client: RunClient, flags: Flags): Promise<void> {
+async function runs(client: RunClient): Promise<void> {
   const all = await client.runs();
-  console.log(flags.json ? JSON.stringify(all.map(runFacts), null, 2) : runsText(all));
+  printResult(all.map(runFacts), runsText(all));
 }
 
-async function workers(client: RunClient, flags: Flags): Promise<void> {
+async function workers(client: RunClient): Promise<void> {
   const all = await client.workers();
-  console.log(flags.json ? JSON.stringify(all.map(workerFacts), null, 2) : workersText(all));
+  printResult(all.map(workerFacts), workersText(all));
 }
 
 async function watch(client: RunClient, { run }: Flags): Promise<void> {
-  const display = new ProgressDisplay();
+  const display = openDisplay();
   const ending = await followRun(client, run!, display.show).finally(() => display.close());
   checkEnding(ending);
-  console.log(ending.message);
+  printResult(runFacts(ending), ending.message);
   if (ending.gaveUp) process.exitCode = EXIT.notConverged;
 }
 
@@ -42,22 +44,26 @@ async function changeEach(
   runs: string[] = [],
 ): Promise<void> {
   const refusals: IoziError[] = [];
+  const changed = [];
   for (const run of runs) {
     try {
-      const { id, state } = runFacts(await client.change(how, run));
+      const facts = runFacts(await client.change(how, run));
+      changed.push(facts);
+      const { id, state } = facts;
       const done =
         how === "delete"
           ? "is deleted"
           : state === "cancelled"
             ? "is cancelled"
             : `had already ${state}`;
-      console.error(`Run ${id} ${done}.`);
+      note(`Run ${id} ${done}.`);
     } catch (error) {
       const refusal = client.explain(error);
       if (!(refusal instanceof IoziError)) throw refusal;
       refusals.push(refusal);
     }
   }
+  printResult(changed);
   if (refusals.length > 0) {
     throw new IoziError(refusals[0].code, refusals.map(({ message }) => message).join("\n  "));
   }
@@ -72,8 +78,9 @@ async function resume(client: RunClient, flags: Flags): Promise<void> {
       "Cancel it or wait for its end, and try again. Or fetch it, and resume that folder.",
     );
   }
-  console.error(state === "finished" ? `Run ${id} had already finished.` : `Run ${id} goes on.`);
-  if (!flags.detach) await watch(client, { ...flags, run: id });
+  note(state === "finished" ? `Run ${id} had already finished.` : `Run ${id} goes on.`);
+  if (flags.detach) printResult(runFacts(status));
+  else await watch(client, { ...flags, run: id });
 }
 
 async function fetch(client: RunClient, flags: Flags): Promise<void> {
@@ -82,14 +89,19 @@ async function fetch(client: RunClient, flags: Flags): Promise<void> {
   const outcome = await fetchRun(client, status.id, out);
   if (status.taintedBy.length > 0) checkEnding(status);
   if (outcome?.finished) {
-    console.error(`${outcome.verdict}\nWrote ${out}.`);
+    note(`${outcome.verdict}\nWrote ${out}.`);
+    printResult(resultOf((await readRun(out)).job, outcome));
     if (outcome.gaveUp) process.exitCode = EXIT.notConverged;
     return;
   }
   const { id, state } = runFacts(status);
-  console.error(`Run ${id} has not finished (${state}), so ${out} holds no result yet.`);
-  console.error(`Fetch it again later, or use iozi report or iozi resume on ${out}.`);
-  process.exitCode = EXIT.failure;
+  throw new IoziError(
+    "cluster",
+    `run ${id} has not finished (${state}), so ${out} holds no result yet`,
+    {
+      remedy: `Fetch it again later, or use iozi report or iozi resume on ${out}.`,
+    },
+  );
 }
 
 const ACTIONS = {
@@ -103,6 +115,6 @@ const ACTIONS = {
 };
 
 export function manage(action: keyof typeof ACTIONS, flags: Flags): Promise<void> {
-  const options = { ...flags, onOutage: () => console.error(OUTAGE_NOTE) };
+  const options = { ...flags, onOutage: () => note(OUTAGE_NOTE) };
   return RunClient.using(options, (client) => ACTIONS[action](client, flags));
 }

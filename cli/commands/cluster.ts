@@ -4,11 +4,11 @@ import {
   CONNECTION_OPTIONS,
   COORDINATOR_OPTIONS,
   FETCH_OPTIONS,
-  LIST_OPTIONS,
   SERVICE_OPTIONS,
   WORKER_OPTIONS,
 } from "../../input/options/cluster-options.js";
 import { addFlags } from "../option-flags.js";
+import { addJsonFlag } from "../output.js";
 
 const LISTS = {
   runs: "list a cluster's runs",
@@ -44,22 +44,28 @@ export function addWorkerCommand(program: Command): void {
 export function addRunsCommands(program: Command): void {
   for (const name of ["runs", "workers"] as const) {
     const command = program.command(name).description(LISTS[name]);
-    const flags = addFlags(command, { ...CONNECTION_OPTIONS, ...LIST_OPTIONS });
-    command.action(async () => (await import("../cluster/manage-runs.js")).manage(name, flags()));
+    const flags = addFlags(command, CONNECTION_OPTIONS);
+    addJsonFlag(command).action(async () =>
+      (await import("../cluster/manage-runs.js")).manage(name, flags()),
+    );
   }
   for (const name of ["watch", "fetch"] as const) {
     const command = program.command(name).description(ON_ONE_RUN[name]);
     const own = name === "fetch" ? FETCH_OPTIONS : {};
     const flags = addFlags(command, { ...CONNECTION_OPTIONS, ...own });
-    command.argument("<run>", "the run's id, or its name").action(async (run: string) => {
-      await (await import("../cluster/manage-runs.js")).manage(name, { ...flags(), run });
-    });
+    addJsonFlag(command)
+      .argument("<run>", "the run's id, or its name")
+      .action(async (run: string) => {
+        await (await import("../cluster/manage-runs.js")).manage(name, { ...flags(), run });
+      });
   }
   for (const name of ["cancel", "delete"] as const) {
     const command = program.command(name).description(ON_RUNS[name]);
     const flags = addFlags(command, CONNECTION_OPTIONS);
-    command.argument("<run...>", "each run's id, or its name").action(async (runs: string[]) => {
-      await (await import("../cluster/manage-runs.js")).manage(name, { ...flags(), runs });
-    });
+    addJsonFlag(command)
+      .argument("<run...>", "each run's id, or its name")
+      .action(async (runs: string[]) => {
+        await (await import("../cluster/manage-runs.js")).manage(name, { ...flags(), runs });
+      });
   }
 }

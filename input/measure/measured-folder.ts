@@ -4,39 +4,13 @@ import { join } from "node:path";
 import { IoziError, messageOf } from "../../shared/errors.js";
 import { pairName, pairsOf } from "../../shared/pairs.js";
 import { pairFacts, tableText } from "../../shared/table-text.js";
-import type { ResultDiagnostic } from "../../shared/diagnostics/result-diagnostic.js";
 import { writeAtomic } from "../../shared/files/atomic-write.js";
 import { makeFolder } from "../../shared/files/make-folder.js";
 import type { BondedType } from "../../shared/generated/iozi/v1/topology.js";
 import { bondedName, kindOf } from "../../shared/molecules.js";
-import type { SpelledMolecule } from "../../shared/spelled-molecules.js";
 import { distributionFiles, STARTS_FILE } from "../job/measured-folder.js";
 import type { Curves } from "./block-errors.js";
-
-/** The content of a measurement's `result.json`. */
-export interface MeasureResult {
-  kind: "measure";
-  dimension: number;
-  species: string[];
-  /** A number for one species, else by species. */
-  density: number | Record<string, number>;
-  /** Of all species; only for a periodic box of fixed volume and content. */
-  particles?: number;
-  /** Particles a frame on average: a number for one species, else by species. */
-  meanParticles: number | Record<string, number>;
-  frames: number;
-  /** The mean edges of a periodic box, as vectors. */
-  boxVectors?: number[][];
-  /** The range of an open box along each axis. */
-  region?: number[][];
-  /** Where bonded terms are measured: the molecules as a job file takes them, and their exclusions. */
-  topology?: SpelledMolecule[];
-  excludedBonds?: number;
-  /** For each file, a line on how it was read. */
-  readings: string[];
-  /** Warnings first. */
-  diagnostics: ResultDiagnostic[];
-}
+import type { MeasureResult } from "./measure-result.js";
 
 /** Makes the folder unless it holds something. */
 export async function claimFolder(out: string, { create }: { create: boolean }): Promise<void> {

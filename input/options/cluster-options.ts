@@ -169,7 +169,6 @@ export const WORKER_OPTIONS = withVariables({
   ),
 });
 
-export const LIST_OPTIONS = { json: option(onOrOff, undefined, "print JSON") };
 export const FETCH_OPTIONS = { out: option(path, "dir", "the folder to write", "the run's id") };
 
 type Settings<T extends z.core.$ZodShape> = z.output<z.ZodMiniObject<T>>;

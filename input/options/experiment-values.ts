@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import { INPUT_LIMITS } from "../input-limits.js";
 import { parseNumber } from "../text/number-spelling.js";
 import * as takes from "./option-values.js";
-import type { ByName, TableArrays, ValueKind } from "./option-values.js";
+import type { ByName, GivenTable, Numbers, TableArrays, ValueKind } from "./option-values.js";
 
 const notNegative = takes.between(0, 1e90).schema;
 
@@ -31,7 +31,7 @@ export const waveRange: ValueKind<string | WaveRange, WaveRange> = {
   spell: ({ min = "", max = "" }) => `${min}:${max}`,
 };
 
-export const table = takes.kind<string | TableArrays, string | TableArrays>(
+export const table = takes.kind<GivenTable, string | TableArrays>(
   "a file",
   (value) => value,
   z.union([takes.words, takes.arrays]),
@@ -46,7 +46,7 @@ export const columnList = takes.kind<string | readonly (string | number)[], stri
   takes.list,
 );
 
-export const positionError = takes.listOf<number | readonly number[], number>(
+export const positionError = takes.listOf<number | Numbers, number>(
   "a standard deviation from 0 up, or one for each axis, such as 0.02,0.02,0.05",
   notNegative,
   { most: 3 },
@@ -92,16 +92,18 @@ export const lengthUnit = takes.choice(["angstrom", "nm", "um"], {
 const TOTAL_CONVENTIONS = ["F", "S", "S-1"] as const;
 
 /** What a mixture scatters at one contrast. */
-export interface TotalSettings {
-  file: string | TableArrays;
+export interface TotalSettings<Table = GivenTable> {
+  file: Table;
   /** For each species a number or a table over q; or one file with a column named for each. */
-  lengths: string | Readonly<Record<string, number | string | TableArrays>>;
+  lengths: string | Readonly<Record<string, number | Table>>;
   /** F, S = 1 + F/⟨b⟩², or S-1. By default the curve tells F from S. */
   holds?: (typeof TOTAL_CONVENTIONS)[number];
   columns?: string | readonly (string | number)[];
 }
 
-export type CheckedTotal = Omit<TotalSettings, "columns"> & { columns?: string[] };
+export type CheckedTotal = Omit<TotalSettings<string | TableArrays>, "columns"> & {
+  columns?: string[];
+};
 
 const isNumeral = (value: unknown): boolean => /^[\s\d.,eE+−-]*$/.test(String(value));
 const scatteringLength = z.union([

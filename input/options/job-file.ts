@@ -23,7 +23,7 @@ import type { Written } from "./molecule-values.js";
 import { folded, isMapping, type Keyed } from "./option-values.js";
 import { keyOf, type OptionSchema } from "./option.js";
 import { type Given, parseOptions } from "./parse-options.js";
-import { readText } from "../text/read-text.js";
+import { readText, STDIN } from "../text/read-text.js";
 import { splitPairKey } from "../job/species.js";
 
 /** A job has four levels. Far more would only exhaust the parser's stack. */
@@ -226,12 +226,26 @@ function withPathsFrom(folder: string, options: object): object {
   );
 }
 
+/** A program's job may hold whole tables, which is too much for the parser of YAML. */
+async function readPipedJob<S extends OptionSchema>(schema: S): Promise<Partial<z.output<S>>> {
+  const { text } = await readText(STDIN, INPUT_LIMITS.tableBytes);
+  let values: unknown;
+  try {
+    values = JSON.parse(text);
+  } catch (cause) {
+    const problem = `the job on standard input is not JSON: ${printable(messageOf(cause), 200)}`;
+    throw refusal(problem, "Give a job in YAML as a file.");
+  }
+  return parseOptions(schema, { values, spell: keyOf });
+}
+
 /** `tell` gets a line on how the file was read. */
 export async function readJobFile<S extends OptionSchema>(
   schema: S,
   file: string,
   tell?: (reading: string) => void,
 ): Promise<Partial<z.output<S>>> {
+  if (file === STDIN) return readPipedJob(schema);
   const { text, encoding } = await readText(file, INPUT_LIMITS.jobBytes);
   const options = parseJobText(schema, text, file);
   tell?.(

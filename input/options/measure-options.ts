@@ -23,7 +23,7 @@ const length = takes.between(1 / LARGEST, LARGEST, "a number above 0");
 const notNegative = takes.between(0, LARGEST, "a number from 0 up");
 const coordinate = takes.between(-LARGEST, LARGEST).schema;
 
-const lengths = (examples: string): takes.ValueKind<number | readonly number[], number[]> =>
+const lengths = (examples: string): takes.ValueKind<number | takes.Numbers, number[]> =>
   takes.listOf(`one to three positive numbers such as ${examples}`, length.schema, { most: 3 });
 
 const ranges = takes.listOf<string, [number, number]>(

@@ -19,13 +19,20 @@ export interface ValueKind<In, Out> {
 }
 
 /** A table as arrays: positions, values, and perhaps the standard error of each value. */
-export interface TableArrays {
-  x: readonly number[];
-  y: readonly number[];
-  error?: readonly number[];
+export interface TableArrays<Values = readonly number[]> {
+  x: Values;
+  y: Values;
+  error?: Values;
   /** For scattering data: the standard deviation of the wave numbers that each row mixes. */
-  resolution?: readonly number[];
+  resolution?: Values;
 }
+
+/** What a program may give for a list of numbers. */
+export type Numbers = readonly number[] | Float64Array | Float32Array | Int32Array | Uint32Array;
+export type GivenTable = string | TableArrays<Numbers>;
+
+const untyped = (value: unknown): unknown =>
+  ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value;
 
 /** A value, and the species or pair that it is for if a mapping said so. */
 export interface Keyed<T> {
@@ -133,7 +140,9 @@ export function listOf<In, Item>(
   { least = 1, most = Infinity, spell = String }: ListForm<Item> = {},
 ): ValueKind<In, Item[]> {
   const coerce: Coercion = (value) => {
-    const items = isMapping(value) ? Object.entries(value) : [value].flat().map((one) => [one]);
+    const items = isMapping(value)
+      ? Object.entries(value)
+      : [untyped(value)].flat().map((one) => [one]);
     const plain = items.flat().every((part) => ["string", "number"].includes(typeof part));
     return plain ? items.flatMap((parts) => parts.join("=").split(",")) : undefined;
   };
@@ -234,7 +243,7 @@ export function keyed<In, Out>(
 
 /** A table may hold NaN and infinity, which zod's own numbers leave out. */
 const numbers = coerced(
-  (value) => (ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value),
+  untyped,
   z.array(
     coerced(
       (item) => (typeof item === "string" ? parseNumber(item) : item),
@@ -254,7 +263,7 @@ export type ByName<T> = T | Readonly<Record<string, T>>;
 /** A path keeps its `PAIR=` for now: only the file system can tell whether that is part of it. */
 export function tables(
   takes: string,
-): ValueKind<ByName<string | TableArrays>, Keyed<string | TableArrays>[]> {
+): ValueKind<ByName<GivenTable> | readonly string[], Keyed<string | TableArrays>[]> {
   const unpack = (item: unknown): Keyed<unknown>[] | undefined =>
     isMapping(item) && "x" in item ? [{ value: item }] : undefined;
   return keyed(takes, z.union([words, arrays]), unpack);

@@ -1,5 +1,5 @@
-// How an option is described. Its flag, job key, library type, default, check and row of
-// docs/options.md all come from that one description.
+// How an option is described. Its flag, job key, library type, default, check and help
+// all come from that one description.
 import * as z from "zod/mini";
 import type { ValueKind } from "./option-values.js";
 
@@ -58,6 +58,9 @@ export function withVariables<T extends OptionTable>(options: T): T {
   ]);
   return Object.fromEntries(entries) as T;
 }
+
+export const picked = (options: OptionTable, ...names: string[]): OptionTable =>
+  Object.fromEntries(names.map((name) => [name, options[name]]));
 
 /** `targetParticles` is the flag `--target-particles` and the job key `target-particles`. */
 export function keyOf(property: string): string {

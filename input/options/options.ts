@@ -6,7 +6,7 @@ import { LIMITS } from "../../shared/limits.js";
 import { CLUSTER_OPTIONS, MACHINE_OPTIONS } from "./cluster-options.js";
 import * as experiment from "./experiment-values.js";
 import { MOLECULE_OPTIONS, TRAJECTORY_OPTIONS } from "./measure-options.js";
-import { defaulted, option } from "./option.js";
+import { defaulted, option, picked } from "./option.js";
 import * as takes from "./option-values.js";
 
 const FILES = takes.tables("a file, or PAIR=FILE for each pair");
@@ -193,7 +193,7 @@ const METHOD_OPTIONS = {
   method: option(
     takes.choice(METHOD_NAMES, { ihnci: "iozi" }),
     "name",
-    "the method; ihnci is another name for iozi",
+    "the method, of which iozi may be called ihnci too",
     "iozi from g and S, newton from g alone, least-squares for all other data and for --form",
   ),
   closure: option(
@@ -250,7 +250,7 @@ const FLUID_OPTIONS = {
   potential: option(
     POTENTIALS,
     "potential",
-    "the pair potential, or after bond.1= that of a bonded type",
+    "a table of r and u, or NAME:k=v,...; after bond.1= it is that of a bonded type",
   ),
   form: option(experiment.forms, "form", "the same as --potential with a name"),
   ...POTENTIAL_TABLE_OPTIONS,
@@ -296,18 +296,33 @@ const SAMPLING_OPTIONS = {
   ),
 };
 
-/** The options of each command, under their headings. */
+/** The options of each command, under their headings. One that stands twice goes under the first. */
 export const OPTION_GROUPS = {
   invert: {
-    Targets: TARGET_OPTIONS,
+    "Most runs need only": {
+      ...picked(TARGET_OPTIONS, "g", "s", "density", "targetParticles"),
+      ...picked(METHOD_OPTIONS, "out", "cutoff", "tolerance"),
+    },
+    "Potentials that you know": picked(
+      METHOD_OPTIONS,
+      "start",
+      "compare",
+      "hold",
+      "form",
+      "potentialColumns",
+    ),
+    Units: { molarMass, ...picked(METHOD_OPTIONS, "lengthUnit", "energyUnit", "temperature") },
+    Targets: { dimension, ...TARGET_OPTIONS },
     Experiment: { ...EXPERIMENT_OPTIONS, polydispersity },
-    Inversion: METHOD_OPTIONS,
+    Method: METHOD_OPTIONS,
     Sampling: SAMPLING_OPTIONS,
     Trajectory: TRAJECTORY_OPTIONS,
     Machine: MACHINE_OPTIONS,
     Cluster: CLUSTER_OPTIONS,
   },
   simulate: {
+    "Most runs need only": picked(FLUID_OPTIONS, "potential", "density", "out", "cutoff"),
+    Units: picked(FLUID_OPTIONS, "molarMass", "lengthUnit", "energyUnit", "temperature"),
     Fluid: FLUID_OPTIONS,
     Molecules: MOLECULE_OPTIONS,
     Sampling: SAMPLING_OPTIONS,

@@ -4,6 +4,9 @@ import { messageOf, refusal } from "../../shared/errors.js";
 import { decodeText, detectEncoding } from "./decode-text.js";
 import { refuseForeign, refuseTrajectory, SAVE_AS_TEXT } from "../formats.js";
 
+/** The name of standard input. */
+export const STDIN = "-";
+
 export interface Text {
   text: string;
   encoding: string;
@@ -31,7 +34,9 @@ async function readBytes(file: string, limit: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {
-    for await (const chunk of createReadStream(file) as AsyncIterable<Buffer>) {
+    for await (const chunk of (file === STDIN
+      ? process.stdin
+      : createReadStream(file)) as AsyncIterable<Buffer>) {
       chunks.push(chunk);
       if ((size += chunk.length) > limit) break;
     }

@@ -11,7 +11,7 @@ test("flags, keys, variables, diagnostics and metrics are those that were last a
   t.is(publicNames(), read(NAMES), "If the change only adds, accept it with: npm run surface");
 });
 
-test("every flag of invert and simulate has a key of the same name, and only states and totals have no flag", (t) => {
+test("every flag of invert and simulate but --json has a key of the same name, and only states and totals have no flag", (t) => {
   const all = publicNames();
   const names = (pattern) =>
     [...all.matchAll(new RegExp(pattern, "gm"))].map((match) => match[1]).sort();
@@ -20,7 +20,7 @@ test("every flag of invert and simulate has a key of the same name, and only sta
       (key) => !["states", "totals"].includes(key),
     );
     t.true(keys.includes("density"));
-    t.deepEqual(names(`^iozi ${command} --([\\w-]+)`), keys);
+    t.deepEqual(names(`^iozi ${command} --([\\w-]+)`), [...keys, "json"].sort());
   }
 });
 

@@ -12,7 +12,8 @@ testNeeding("nats")("a finished run is tightened on a cluster as it is at home",
   const { stdout } = await cluster.client(["resume", "first", ...tolerance]).succeeds();
   t.regex(stdout, /^Converged/);
   const fetched = cluster.path();
-  await cluster.client(["fetch", "first", "--out", fetched]).succeeds();
+  const fetch = await cluster.client(["fetch", "first", "--out", fetched, "--json"]).succeeds();
+  t.true(JSON.parse(fetch.stdout).iterations > 2);
   t.deepEqual(resultsIn(fetched), resultsIn(first.out));
   t.not(resultsIn(fetched)["potential.dat"], before["potential.dat"]);
 });
