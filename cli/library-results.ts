@@ -26,6 +26,7 @@ interface Structure {
 
 /** The content of `result.json`, u/kT, and the g and S that it gives at the first state and at each. */
 export interface Inversion extends InversionResult, Structure {
+  /** With molecules it holds the bonded types too, such as "bond.1". */
   potential: PairTables;
   states: (InversionResult["states"][number] & Structure)[];
   /** One for each iteration. */
@@ -61,8 +62,8 @@ export function withTables(job: Job, outcome: Outcome): Inversion | Simulation {
     ...result,
     ...structures[0],
     potential: tablesOf(
-      names,
-      outcome.pairs.map(({ table }) => table),
+      [...names, ...(result.bonded ?? []).map(({ name }) => name)],
+      [...outcome.pairs, ...outcome.bonded].map(({ table }) => table),
     ),
     states: result.states.map((state, i) => ({ ...state, ...structures[i] })),
     history: outcome.iterations,
