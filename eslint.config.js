@@ -36,7 +36,7 @@ const importRules = Object.entries(IMPORTS).map(([folder, allowed]) => {
 });
 
 export default ts.config(
-  { ignores: ["dist", "shared/generated", "runs"] },
+  { ignores: ["dist", "shared/generated", "runs", "python", ".tools"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -63,7 +63,8 @@ ${listed(Object.keys(CONNECTION_OPTIONS).map(variableOf))}.
 
 A secret has no flag, and comes from a file or from one of
 ${listed(secrets())}.
-[telemetry.md](telemetry.md) covers the \`OTEL_\` variables.
+[telemetry.md](telemetry.md) covers the \`OTEL_\` variables. \`IOZI_COMMAND\` tells the Python package
+how to start an iozi that is not on the PATH.
 
 ## Exit codes
 

@@ -64,6 +64,11 @@ function forChecks(tests, condaForge, commands) {
   };
 }
 
+/** These have one name on conda-forge and in Python. */
+const PYTHON_TOOLS = ["numpy", "pip", "pytest", "ruff", "mypy"];
+const PYTHON_MODULES = [...PYTHON_TOOLS, "build", "hatchling", "matplotlib"];
+const HAS_MODULES = "import sys, importlib.util as u; print(all(map(u.find_spec, sys.argv[1:])))";
+
 export const NEEDS = {
   swiftShader: {
     tests: "the GPU tests on SwiftShader",
@@ -116,6 +121,14 @@ export const NEEDS = {
     otherwise: "put kubectl 1.27 or later, or micromamba to fetch it, on the PATH",
     met: () =>
       /"kustomizeVersion": "v([5-9]|\d\d)/.test(output("kubectl", "version", "--client", "-ojson")),
+  },
+  python: {
+    tests: "the tests of the Python package",
+    checksOnly: true,
+    packages: () => [],
+    condaForge: ["python=3.12", "python-build", "hatchling>=1.27", "matplotlib-base", ...PYTHON_TOOLS],
+    otherwise: `put micromamba on the PATH, or a python that has ${PYTHON_MODULES.join(", ")}`,
+    met: () => output("python", "-c", HAS_MODULES, ...PYTHON_MODULES).trim() === "True",
   },
   helm: forChecks("the tests of the Helm chart", ["kubernetes-helm>=4"], ["helm"]),
   promtool: {
