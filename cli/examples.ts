@@ -7,6 +7,8 @@ export const EXAMPLES = {
     "From tables of a simulation of 500 particles":
       "--g g.dat --s S.dat --density 0.8 --target-particles 500 --out run",
     "From a trajectory": "dump.lammpstrj --first 100 --out run",
+    "Molecules, with their bonds, angles and dihedrals":
+      "melt.lammpstrj --topology melt.data --bonded --out run",
     "From scattering": "--s S.csv --density 0.0203 --target-particles infinite --out run",
     "From the tracks of a microscope":
       "tracks.csv --pixel-size 0.1 --position-error 0.08 --out run",

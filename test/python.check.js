@@ -24,7 +24,15 @@ test("the Python package builds a wheel, which passes its tests where it is inst
   const [built, site] = [scratch(t), scratch(t)];
   await passes(t, ["build", "--no-isolation", "--outdir", built, SOURCE]);
   const wheel = readdirSync(built).find((name) => name.endsWith(".whl"));
-  await passes(t, ["pip", "install", "--no-index", "--no-deps", "--target", site, join(built, wheel)]);
+  await passes(t, [
+    "pip",
+    "install",
+    "--no-index",
+    "--no-deps",
+    "--target",
+    site,
+    join(built, wheel),
+  ]);
   await passes(t, ["pytest", "-q", "-p", "no:cacheprovider", join(SOURCE, "tests")], {
     PYTHONPATH: site,
     IOZI_COMMAND: `"${process.execPath}" "${MAIN}"`,

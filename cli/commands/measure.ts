@@ -14,6 +14,16 @@ export function addMeasureCommand(program: Command): void {
   const flags = addFlags(addExamples(command), measureSchema.shape, {
     Result: { ...MEASURE_OPTIONS, ...picked(measureSchema.shape, "rMax", "qMax", "binWidth") },
     Space: picked(measureSchema.shape, "box", "open", "region", "pixelSize", "fields"),
+    Molecules: picked(
+      measureSchema.shape,
+      "topology",
+      "molecules",
+      "moleculeSize",
+      "masses",
+      "bonded",
+      "mapping",
+      "excludedBonds",
+    ),
     "Frames and particles": measureSchema.shape,
   });
   addJsonFlag(command).action(async (files: string[]) => {

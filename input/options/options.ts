@@ -312,6 +312,10 @@ export const OPTION_GROUPS = {
       "potentialColumns",
     ),
     Units: { molarMass, ...picked(METHOD_OPTIONS, "lengthUnit", "energyUnit", "temperature") },
+    Molecules: {
+      ...picked(TRAJECTORY_OPTIONS, "bonded", "topology", "mapping", "excludedBonds"),
+      ...picked(TARGET_OPTIONS, "distributions", "jacobian"),
+    },
     Targets: { dimension, ...TARGET_OPTIONS },
     Experiment: { ...EXPERIMENT_OPTIONS, polydispersity },
     Method: METHOD_OPTIONS,

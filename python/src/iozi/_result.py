@@ -41,7 +41,7 @@ class Result:
             states = self.data.get("states", [])
             self.g, self.s = self.structure(states[0]["name"] if states else None)
             self.potential = self._listed(Potential, "pairs", "bonded")
-            self.distribution = self._listed(Table, "distributions")
+            self.distribution = self._listed(Table, "distributions") or self._measured()
         except (OSError, ValueError, KeyError) as cause:
             raise IoziError(
                 f"{folder} holds no whole result: {cause}\n"
@@ -59,9 +59,8 @@ class Result:
         if names and state not in names:
             raise IoziError(f"There is no state {state!r}. The states are {names}.")
         wanted = state if len(names) > 1 else None
-        return self._by_pair(PairCorrelation, "g", wanted), self._by_pair(
-            StructureFactor, "S", wanted
-        )
+        g = self._by_pair(PairCorrelation, "g", wanted)
+        return g, self._by_pair(StructureFactor, "S", wanted)
 
     def _by_pair(self, kind: type[T], stem: str, state: str | None) -> dict[str, T]:
         first, *others = self.data["species"]
@@ -75,6 +74,10 @@ class Result:
     def _listed(self, kind: type[T], *keys: str) -> dict[str, T]:
         items = [item for key in keys for item in self.data.get(key, [])]
         return {item["name"]: read_table(kind, self.folder / item["file"]) for item in items}
+
+    def _measured(self) -> dict[str, Table]:
+        paths = sorted(self.folder.glob("*.dist.dat"))
+        return {facts_of(path)["type"]: read_table(Table, path) for path in paths}
 
     def resume(self, *, progress: Progress = None, **options: Any) -> "Result":
         """Goes on in the same folder, as to a smaller `tolerance`, and returns the new result."""

@@ -41,7 +41,9 @@ def _plain(value: Any) -> Any:
     if not isinstance(value, list | tuple | range):
         return value
     items = [_plain(item) for item in value]
-    if not items or not all(isinstance(item, list) for item in items):
+    # Lists of whole numbers alone are such as the bonds of a molecule.
+    is_nested = all(isinstance(item, list) for item in items)
+    if not (is_nested and any(isinstance(cell, float) for item in items for cell in item)):
         return items
     if len(items) <= len(_COLUMNS):
         return _table(items)
