@@ -76,7 +76,7 @@ class Result:
         return {item["name"]: read_table(kind, self.folder / item["file"]) for item in items}
 
     def _measured(self) -> dict[str, Table]:
-        paths = sorted(self.folder.glob("*.dist.dat"))
+        paths = sorted(self.folder.glob("*.dist.dat")) if "topology" in self.data else []
         return {facts_of(path)["type"]: read_table(Table, path) for path in paths}
 
     def resume(self, *, progress: Progress = None, **options: Any) -> "Result":
@@ -97,7 +97,7 @@ class Result:
             raise AttributeError(f"this result has no {name}") from None
 
     def __dir__(self) -> list[str]:
-        keys = (re.sub(r"[A-Z]", lambda letter: "_" + letter[0].lower(), key) for key in self.data)
+        keys = (re.sub(r"[A-Z]", r"_\g<0>", key).lower() for key in self.data)
         return [*super().__dir__(), *keys]
 
     def __fspath__(self) -> str:

@@ -33,7 +33,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.where(np.ma.getmaskarray(value), np.nan, value.data)
     if hasattr(value, "__array__"):
         value = np.asarray(value).tolist()
     if isinstance(value, float) and not math.isfinite(value):
