@@ -8,7 +8,7 @@ import type { TextFile } from "../tables.js";
 import { energyScale } from "./energy-unit.js";
 import { type TableSet, tidy, type Written } from "./format.js";
 import { FORMATS } from "./formats.js";
-import { molecularModel } from "./molecular-model.js";
+import { brokenBondWarnings, molecularModel } from "./molecular-model.js";
 import { straightAngleWarnings } from "./molecular-step.js";
 import { type UnitOptions, withRunUnits } from "./run-units.js";
 import { type Integrable, integrable } from "./smooth.js";
@@ -128,7 +128,11 @@ function written(job: Job, outcome: Outcome, tables: TableSet, options: ExportOp
     files: [...pairs.files, ...files],
     input,
     notes: [...model.notes, `The time step is set by ${model.step.setBy}.`, ...notes],
-    warnings: [...straightAngleWarnings(model.kinds, model.tables), ...warnings],
+    warnings: [
+      ...brokenBondWarnings(model),
+      ...straightAngleWarnings(model.kinds, model.tables),
+      ...warnings,
+    ],
   };
 }
 

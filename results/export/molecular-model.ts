@@ -4,6 +4,7 @@ import { refusal } from "../../shared/errors.js";
 import type { Job } from "../../shared/generated/iozi/v1/job.js";
 import type { Outcome, StateOutcome } from "../../shared/generated/iozi/v1/outcome.js";
 import type { MoleculeKind, Topology } from "../../shared/generated/iozi/v1/topology.js";
+import { counted } from "../../shared/message-text.js";
 import { bondedNeighbours, excludedBeads, moleculesOf } from "../../shared/molecules.js";
 import type { BondedWord } from "../bonded-types.js";
 import { type BondedTable, bondedTables } from "./bonded-tables.js";
@@ -12,6 +13,8 @@ import { type MolecularStep, molecularStep } from "./molecular-step.js";
 
 /** The steps of the engine's lattice along the box. */
 const LATTICE = 2 ** 16;
+/** In kT. No bond of a fluid in equilibrium is so high. */
+const BROKEN = 50;
 
 export interface Bead {
   /** Its molecule's place in the box, and its own in the molecule, from 0. */
@@ -127,6 +130,18 @@ export function molecularModel(
     step: molecularStep(kinds, tables, pairs),
     notes: [...massNotes(topology), ...(shifts.length > 1 ? [repeated] : [])],
   };
+}
+
+/** A bond that starts far up its wall throws its beads apart, or lies outside its table. */
+export function brokenBondWarnings({ beads, terms }: MolecularModel): string[] {
+  const broken = terms.filter(({ table, beads: [a, b] }) => {
+    const gaps = beads[a].position.map((x, axis) => x - beads[b].position[axis]);
+    return table.word === "bond" && table.u(Math.hypot(...gaps)) > BROKEN;
+  });
+  if (broken.length === 0) return [];
+  return [
+    `The run's last frame has ${counted(broken.length, "bond")} more than ${BROKEN} kT above the minimum, so neither this start nor the run can be trusted. Run iozi again with more --sweeps.`,
+  ];
 }
 
 /** The tables and the terms of each kind of term that there is, with the tables in the order of their numbers. */

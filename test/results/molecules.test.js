@@ -106,6 +106,13 @@ test("molecules start whole, and a box that is too small for the engine is repea
   t.regex(notes.join(), /holds 8 copies/);
 });
 
+test("a start with a broken bond draws a warning", (t) => {
+  const run = molecularInversion();
+  t.deepEqual(exported(run, "lammps").warnings, []);
+  run.outcome.states[0].configuration[1] ^= 128;
+  t.regex(exported(run, "lammps").warnings.join(), /last frame has 1 bond more than 50 kT/);
+});
+
 test("exclusions that an engine cannot express are refused or warned of", (t) => {
   const run = molecularInversion({ beads: 6, excludedBonds: 4, species: ["C;H", "1"] });
   for (const format of ["lammps", "hoomd"])
