@@ -1,22 +1,24 @@
 // The engine's tables of bonded energies, and the virial of the bonds that follows from them.
+import { min } from "d3-array";
 import { alignedCopy, bytesOf, ENERGY_UNITS } from "../../shared/fixed-point.js";
 import type { BondedTable, Molecules } from "../../shared/generated/iozi/v1/sampling.js";
 import { BondedKind } from "../../shared/generated/iozi/v1/topology.js";
 import type { Box } from "../ensemble/box.js";
-import { bounded, LARGEST_ENERGY } from "../ensemble/potential-tables.js";
+import { bounded } from "../ensemble/potential-tables.js";
 import { sumOver, tabulate } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
 import type { RadialFunction } from "../potential/evaluate.js";
 import { type Histogram, visitedLengths } from "./histogram.js";
 import type { MoleculesInBox } from "./molecules.js";
 
-/** A table has at least so many cells where its terms are found, and a few thousand in all, which a cache holds. */
+/** A table has at least so many cells where its terms are found, which a cache still holds. */
 const CELLS = 512;
 
 function tableOf({ coordinate, edges }: Histogram, u: RadialFunction, box: Box): BondedTable {
   const [{ low, high, isLength: isBond }, unit] = [coordinate, coordinate.unit(box)];
   const [from, to] = isBond ? visitedLengths(u, box.side / 2) : [low, high];
-  const end = isBond ? visitedLengths(u, box.side / 2, LARGEST_ENERGY)[1] : high;
+  // The last cell goes on for ever, and a bond that overlapping beads pushed there would stay broken.
+  const end = isBond ? box.side / 2 : high;
   const shift = Math.max(
     0,
     Math.floor(Math.log2((to - from) / unit / (isBond ? CELLS : 4 * CELLS))),
@@ -25,7 +27,7 @@ function tableOf({ coordinate, edges }: Histogram, u: RadialFunction, box: Box):
   const energies = tabulate(Math.ceil((end - low) / width), (cell) =>
     u(low + (cell + 0.5) * width),
   );
-  const lowest = Math.min(...energies);
+  const lowest = min(energies)!;
   return {
     energy: bytesOf(
       Int32Array.from(energies, (value) => Math.round(bounded(value - lowest) * ENERGY_UNITS)),

@@ -81,20 +81,19 @@ function basisOn(knots: number[], isClosed: boolean): Basis {
   };
 }
 
-/** The spline through some points, and the weight that each coefficient has in it. */
-function fitted({ size, visit }: Basis, points: Point[]): { start: number[]; weights: number[] } {
+/** The spline through some points. */
+function fitted({ size, visit }: Basis, points: Point[]): number[] {
   const rows = points.map(({ r, weight }) => {
     const row = tabulate(size, () => 0);
     visit(r, (k, value) => (row[k] += value * Math.sqrt(weight)));
     return row;
   });
   const normal = outerSum(rows);
-  const weights = normal.map((row, k) => row[k]);
   accumulate(normal, PRIOR ** -2, identity(size));
   const right = tabulate(size, (k) =>
     sum(points.map(({ y, weight }, i) => rows[i][k] * y * Math.sqrt(weight))),
   );
-  return { start: times(inverseOf(normal), right), weights };
+  return times(inverseOf(normal), right);
 }
 
 export const bondedSpline: BondedForm = {
@@ -113,7 +112,7 @@ export const bondedSpline: BondedForm = {
     }
     const knots = knotsFor(support, points);
     const basis = basisOn(knots, support.isClosed);
-    const { start, weights } = fitted(basis, points);
+    const start = fitted(basis, points);
     const walls = wallsOf(histogram.coordinate, support, [start[0], start[basis.size - 1]]);
     const visitAll = (given: number, visit: GradientVisitor): number => {
       const x = turnedAbove(histogram.coordinate, support.from, given);
@@ -127,7 +126,10 @@ export const bondedSpline: BondedForm = {
       visit(basis.size - 1, ofUpper, 0);
       return height;
     };
-    const kept = maxIndex(weights);
+    const held = start.map(() => 0);
+    for (const { edges, share } of support.bins)
+      basis.visit((edges[0] + edges[1]) / 2, (k, value) => (held[k] += share * value));
+    const kept = maxIndex(held);
     const size = basis.size - 1;
     return {
       size,

@@ -24,6 +24,8 @@ const STAGES = [
 ];
 /** A core ends where the pair energy falls below this. */
 const CORE_ENERGY = 4 * ENERGY_UNITS;
+/** A bonded table is lowered up to this energy. */
+const WELL_ENERGY = 16 * ENERGY_UNITS;
 /** From this height on, the pair energy outside the core has its full strength. */
 const FIRM_HEIGHT = 64;
 /** Rings are closed to this share of a bond's length, or for so many rounds. */
@@ -112,10 +114,16 @@ function loweredCores({ energy, tableCells }: Ensemble, height: number): Uint8Ar
   return bytesOf(cells);
 }
 
+/** The walls keep their slope, or bonds would break. */
+function lowered(u: number, softening: number): number {
+  const inWell = Math.min(u, WELL_ENERGY);
+  return u - inWell + (inWell >> softening);
+}
+
 function atStage(ensemble: Ensemble, { softening, height }: (typeof STAGES)[number]): Ensemble {
   const tables = ensemble.molecules!.tables.map((table) => ({
     ...table,
-    energy: bytesOf(cellsOf(table.energy).map((u) => u >> softening)),
+    energy: bytesOf(cellsOf(table.energy).map((u) => lowered(u, softening))),
   }));
   const energy = loweredCores(ensemble, height);
   return { ...ensemble, energy, molecules: { ...ensemble.molecules!, tables } };
