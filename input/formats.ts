@@ -44,6 +44,7 @@ const FORMATS: readonly Format[] = [
   foreign("a web page or XML", /^\s*<(?:!doctype|html|\?xml)/i, "Give the plain text file itself."),
   foreign("a Git LFS pointer", /^version https:\/\/git-lfs/, "Fetch the file with git lfs pull."),
   foreign("compressed, but not with gzip", /^(BZh\d|\xfd7zXZ|\(\xb5\/\xfd)/, "Unpack it first."),
+  foreign("a GROMACS run input", /^\0{3}[^\0]\0{3}[^\0]VERSION/, "Give its .top or a .gro file."),
   foreign("a GROMACS TRR file", /^\0\0[^\0]\xc9/, "Convert it to XTC with gmx trjconv."),
   foreign("a NetCDF or HDF5 file", /^CDF[^ -~\s]|^\x89HDF/, "Convert it to DCD, or to text."),
 ];

@@ -81,6 +81,7 @@ function checkTopology({ kinds, types, excludedBonds }: Topology, species: numbe
     BONDED_KINDS.some((row) => row.kind === kind) && isName(name);
   if (!types.every(isKnown) || new Set(types.map(bondedName)).size < types.length)
     throw malformed("its bonded types lack a kind, or a name of their own");
+  if (types.length === 0) throw malformed("its topology has no bonds");
   const unsound = kinds.find((kind) => !isSound(kind, types, species));
   if (unsound) throw malformed(`the beads or terms of ${quoted(unsound.name)} are invalid`);
   const usedTypes = new Set(kinds.flatMap(({ terms }) => terms.map(({ type }) => type)));

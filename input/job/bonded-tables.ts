@@ -1,5 +1,6 @@
 // Tables over the length of a bond, an angle or a dihedral, brought to the job's units and ranges.
 import { refusal } from "../../shared/errors.js";
+import { bondedStems } from "../../shared/files/file-names.js";
 import type { Curve } from "../../shared/generated/iozi/v1/job.js";
 import { BondedKind, type BondedType } from "../../shared/generated/iozi/v1/topology.js";
 import { printable, quoted } from "../../shared/message-text.js";
@@ -13,6 +14,8 @@ import type { ReadingLog } from "./reading-log.js";
 
 /** No table in degrees ends so early, and none in radians later. */
 const MOST_RADIANS = 2 * Math.PI + 0.2;
+/** In degrees: how far radians with three decimals may miss a half turn. */
+const ROUNDING = 0.05;
 
 /** One place for each type, filled at most once. The word `bond` alone names the only type of bond. */
 export function byType<T>(
@@ -26,6 +29,7 @@ export function byType<T>(
     const spellings: ((type: BondedType) => string)[] = [
       bondedName,
       (type) => bondedName({ ...type, name: type.name.split("-").reverse().join("-") }),
+      (type) => bondedStems(types)[types.indexOf(type)],
       (type) => kindOf(type).word,
     ];
     const found = spellings
@@ -69,8 +73,8 @@ export function potentialAroundZero(table: Table): void {
   const end = curve.x[curve.x.length - 1];
   if (curve.x[0] < -1 || end < 190 || end > 361) return;
   const rows = curve.x.flatMap((x, row) => [
-    ...(x <= 180 ? [{ x, row }] : []),
-    ...(x >= 180 && x - 360 < curve.x[0] - 1e-2 ? [{ x: x - 360, row }] : []),
+    ...(x < 180 + ROUNDING ? [{ x, row }] : []),
+    ...(x > 180 - ROUNDING && x - 360 < curve.x[0] - ROUNDING ? [{ x: x - 360, row }] : []),
   ]);
   rows.sort((a, b) => a.x - b.x);
   const turned: Curve = {

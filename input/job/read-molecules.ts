@@ -6,11 +6,7 @@ import { bondedName, ofSpecies } from "../../shared/molecules.js";
 import { wantsBonded } from "../options/measure-options.js";
 import type { Written } from "../options/molecule-values.js";
 import type { StateSettings } from "../options/options.js";
-import { moleculesIn } from "../topology/beads.js";
 import { inTwoDimensions, type Model, modelOf } from "../topology/sketch.js";
-import { volumeOf } from "../trajectories/cell.js";
-import { Findings } from "../trajectories/findings.js";
-import { Trajectory } from "../trajectories/trajectory.js";
 import { numberDensities } from "./mass-density.js";
 import type { MeasuredState } from "./measured-folder.js";
 import type { ReadingLog } from "./reading-log.js";
@@ -54,21 +50,8 @@ export async function readMolecules(
     throw refusal("the molecules are not described", remedy);
   }
   if (typeof topology !== "string") return moleculesOfJob(topology, excludedBonds);
-  const options = { bonded: true, excludedBonds };
-  const findings = new Findings((found) => log.diagnostics.push(found));
-  const reader = new Trajectory([], options, findings);
-  const frame = await reader.readTopology(topology);
-  log.readings.push(printable(`topology: ${reader.readings.get(topology)}`, 4096));
-  const found = moleculesIn(frame, {
-    file: topology,
-    options,
-    findings,
-    speciesOf: (type) => type,
-  });
-  const { species, counts } = found;
-  if (frame.box?.periodic[2] === false) throw inTwoDimensions();
-  const volume = frame.box && volumeOf(frame.box.cell);
-  return { species, topology: found.topology, counts, densities: [], volume };
+  const { readTopologyFile } = await import("./topology-file.js");
+  return readTopologyFile(topology, excludedBonds, log);
 }
 
 export const hasMolecules = (state: StateSettings): boolean =>
@@ -81,7 +64,7 @@ export async function moleculesOfState(
 ): Promise<Molecules | undefined> {
   const { measuredMolecules: measured, excludedBonds, from: file } = state;
   if (file === undefined) return hasMolecules(state) ? readMolecules(state, log) : undefined;
-  if (!measured && hasMolecules(state))
+  if (!measured && !state.mapping && hasMolecules(state))
     throw refusal("this folder holds no molecules", "Measure again with --bonded.", { file });
   const theirs = measured?.topology.excludedBonds;
   if ((excludedBonds ?? theirs) === theirs) return measured;

@@ -142,7 +142,9 @@ export function sampleOf(
   if (box.width >= spacing && spacing > 0) {
     const names =
       molecules?.species ?? (labels.length === 1 ? [LONE_SPECIES] : speciesNames(labels, findings));
-    return { dimension, labels, names, ...box, spacing, molecules };
+    // A mapping may make one bead of every molecule.
+    const hasBonds = molecules?.topology.types.length !== 0;
+    return { dimension, labels, names, ...box, spacing, ...(hasBonds && { molecules }) };
   }
   throw new IoziError(
     "input",

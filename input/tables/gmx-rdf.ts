@@ -55,8 +55,11 @@ function followCommand(table: Table, { comments, file }: Sheet): void {
   if (radius > 0) cutAt(radius, table, `${file}:${command.line}`);
 }
 
+const ofGromacs = headed("gmx rdf", /^@/, GROMACS);
+
 export const gmxRdf: TableFormat = {
-  ...headed("gmx rdf", /^@/, GROMACS),
+  ...ofGromacs,
+  recognises: (text) => text.request.quantity !== "p" && ofGromacs.recognises(text),
   normalization: Normalization.N_SQUARED,
   noErrors: true,
   centres: true,

@@ -60,7 +60,8 @@ export function moleculesIn(
     throw refusal("the file lists no bonds", remedy, { file });
   }
   const kinds = findKinds(frame, structure, speciesOf, { file });
-  if (kinds.length === 0) throw refusal("--types keeps no molecule", "Check it.", { file });
+  if (kinds.every(({ sketch }) => sketch.terms.length === 0))
+    throw refusal("--types keeps no bonds", "Keep more types, or leave --bonded out.", { file });
   const labels = [...new Set(kinds.flatMap(({ sketch }) => sketch.beads))];
   const names = speciesNames(labels, findings);
   const sketches = kinds.map(({ sketch }) => ({

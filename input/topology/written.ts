@@ -161,7 +161,7 @@ export function writtenMolecules(value: unknown, use: keyof typeof KEYS): Writte
     throw refusal("these are no molecules", remedy);
   }
   checkKindCount(entries.length);
-  return entries.map(([name, one]) => {
+  const molecules = entries.map(([name, one]) => {
     try {
       return moleculeOf(name, one, use);
     } catch (error) {
@@ -169,4 +169,6 @@ export function writtenMolecules(value: unknown, use: keyof typeof KEYS): Writte
       throw refusal(`in ${printable(name)}, ${error.problem}`, error.remedy ?? "");
     }
   });
+  if (use === "mapping" || molecules.some(({ terms }) => terms.length > 0)) return molecules;
+  throw refusal("no molecule has a bond", "Leave it out: free beads need only their --density.");
 }

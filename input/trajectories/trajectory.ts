@@ -80,7 +80,8 @@ export class Trajectory {
   private async *framesOf(file: string, wanted: () => boolean, asTopology = false): Frames {
     let count = 0;
     try {
-      const format = this.formats.get(file) ?? (await formatOf(file, this.options.fields));
+      const format =
+        this.formats.get(file) ?? (await formatOf(file, this.options.fields, asTopology));
       this.formats.set(file, format);
       const { name, read, head, topology } = format;
       if (topology === "only" && !asTopology) {

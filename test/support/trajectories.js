@@ -264,7 +264,7 @@ export function gsd(frames, { version = 2, extras = [], stored = Infinity } = {}
     ].map(([name, type, columns, values]) => ({ f, name, type, columns, values })),
   );
   const chunkNames = [...new Set(chunks.map(({ name }) => name))];
-  const list = Buffer.alloc(64 * 16);
+  const list = Buffer.alloc(64 * 32);
   list.write(
     chunkNames.map((name) => (version === 1 ? name.padEnd(64, "\0") : `${name}\0`)).join(""),
   );
@@ -280,7 +280,7 @@ export function gsd(frames, { version = 2, extras = [], stored = Infinity } = {}
     return bytes;
   });
   const header = Buffer.alloc(256);
-  const places = [0x65df65df65df65dfn, 256, index.length / 32, 256 + index.length, 16];
+  const places = [0x65df65df65df65dfn, 256, index.length / 32, 256 + index.length, 32];
   bytesOf(BigUint64Array, places.map(BigInt)).copy(header);
   header.writeUInt16LE(version, 46);
   header.write("hoomd", 112);
@@ -303,7 +303,7 @@ export async function framesIn(content, flags = {}) {
 export const rowsOf = (path) =>
   readFileSync(path, "utf8")
     .split("\n")
-    .filter((line) => /^\d/.test(line))
+    .filter((line) => /^-?\d/.test(line))
     .map((line) => line.split(/\s+/).map(Number));
 
 /** Measures some files. `table("g.1-2")` gives rows of position, value and error. */

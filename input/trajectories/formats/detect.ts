@@ -42,12 +42,17 @@ function tableName({ file, lines }: Head): string | undefined {
 export async function formatOf(
   file: string,
   fields?: Head["fields"],
+  asTopology = false,
 ): Promise<TrajectoryFormat & { head: Head }> {
   const head = await headOf(file, fields);
   const format = trajectoryFormat(head);
   if (format) return { ...format, head };
   if (head.lines.join("").trim() === "")
     throw new IoziError("input", "the file is empty", { file });
+  if (asTopology) {
+    const remedy = `Give ${trajectoryNames((row) => row.topology)}.`;
+    throw refusal("this is not a topology in a format that iozi knows", remedy, { file });
+  }
   const table = tableName(head);
   if (table) {
     const remedy = "Give it to iozi invert with --g or --s.";

@@ -65,6 +65,15 @@ class DataFile {
     throw this.fault(`expected ${what}, but found ${word ? quoted(word) : "nothing"}`);
   }
 
+  /** A number within the header's count, or a label. Columns of another style seldom pass for one. */
+  private type(word: string, of: string): string {
+    const most = this.count(`${of} types`);
+    if (!NUMBER.test(word)) return word;
+    if (/^\d+$/.test(word) && +word >= 1 && +word <= most) return String(+word);
+    const remedy = of === "atom" ? "Name the atom style, as in Atoms # full." : undefined;
+    throw this.fault(`${quoted(word)} is not one of the ${most} ${of} types`, remedy);
+  }
+
   count(name: string): number {
     return this.header.get(name)?.[0] ?? 0;
   }
@@ -119,7 +128,7 @@ class DataFile {
       this.number(words[1 + columns.length + k], `${axis} in the atom style ${this.style}`),
     );
     const [id, type] = [this.number(words[0], "an id"), words[1 + columns.indexOf("type")]];
-    this.atoms.push({ id, type, mol, q, at });
+    this.atoms.push({ id, type: this.type(type, "atom"), mol, q, at });
   }
 
   private takeTerm(words: string[], kind: number): void {
@@ -127,7 +136,7 @@ class DataFile {
     const { atoms, types } = this.terms[kind];
     this.checkRoom(`${word}s`, types.length);
     for (let i = 0; i < beads; i++) atoms.push(this.number(words[2 + i], `an atom of the ${word}`));
-    types.push(words[1]);
+    types.push(this.type(words[1], word));
     this.termLines[kind].push(this.text.line);
   }
 

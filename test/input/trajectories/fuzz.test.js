@@ -17,6 +17,7 @@ import {
   water,
   xyz,
 } from "../../support/trajectories.js";
+import { BUTANE, gsdChunks, lammpsData, psfOf, systemOf, walks } from "../../support/topologies.js";
 import { xtcPath } from "./xtc-cases.js";
 
 /** `FUZZ_RUNS=20000 npx ava test/input/trajectories/fuzz.test.js` searches for longer. */
@@ -39,6 +40,9 @@ const bonds = [
   ["bonds/group", 3, 2, [0, 1, 2, 3]],
 ];
 const molecules = water({ frames: 2, molecules: 9, side: 2 });
+const butanes = systemOf([BUTANE, 3]);
+const chains = walks(butanes, { frames: 2, side: 3 });
+const TOP = `#define B 1 0.4\n[ moleculetype ]\nM 3\n[ atoms ]\n1 A 1 M A 1 0 12\n2 B 1 M B 1 0 12\n#ifdef B\n[ bonds ]\n1 2 B\n#endif\n[ molecules ]\nM 6\n`;
 /** A file, its flags, and the trajectory if the file is a topology. */
 const SAMPLES = {
   dump: [dump(frames)],
@@ -50,6 +54,10 @@ const SAMPLES = {
   CSV: [csv(gas({ frames: 4, count: 12, cell: boxOf(9, 9, 0) }))],
   DCD: [dcd(frames, { free: [1, 2, 7] })],
   GSD: [gsd(frames, { extras: bonds }), { molecules: true }],
+  "LAMMPS data": [lammpsData(butanes), { bonded: true }, dump(chains)],
+  "GROMACS topology": [TOP, { bonded: true }, dump(chains)],
+  "PSF with terms": [psfOf(butanes), { bonded: true }, dump(chains)],
+  "GSD with terms": [gsd(chains, { extras: gsdChunks(butanes) }), { bonded: true }],
   XTC: [readFileSync(xtcPath("water"))],
 };
 
