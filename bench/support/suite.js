@@ -68,7 +68,7 @@ function rare() {
   run(["simulate", ...flags({ potential, density, cutoff, ...effort })], folder);
   return {
     folder,
-    options: { cutoff, tolerance: 0.03 },
+    options: { tolerance: 0.03 },
     truths: pairs.map(([pair, sigma]) => ({
       suffix: `.${pair}`,
       u: truthOf({ name: "lj", parameters: { epsilon, sigma }, cutoff }),

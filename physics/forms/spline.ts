@@ -8,6 +8,7 @@ import { dot, sumOver, tabulate } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
 import { splineBasis, splineSlope, splineValue } from "../potential/b-spline.js";
 import { type Landmarks, SAMPLED } from "../targets/landmarks.js";
+import { rangeOf } from "../targets/state-model.js";
 import type { Form, FormContext } from "./form.js";
 import { centreOf, type KnotData, placeKnots } from "./knots.js";
 
@@ -73,9 +74,9 @@ function knotsFor(
 export const spline: Form = {
   takes: () => true,
   parametrize(context) {
-    const landmarks = context.landmarks!;
+    const [landmarks, range] = [context.landmarks!, rangeOf(context.states[0], context.pair)];
     // In a soft core the first B-spline is not free: these factors on the next three give its coefficient.
-    const { knots, tie } = knotsFor(context, landmarks);
+    const { knots, tie } = knotsFor({ ...context, cutoff: range }, landmarks);
     const size = knots.length + (tie ? 0 : 1);
     return {
       size,
@@ -89,6 +90,7 @@ export const spline: Form = {
       },
       // The wall moves with the first coefficient.
       gradient(_, r, visit) {
+        if (r > range) return;
         const first = splineBasis(knots, Math.max(r, knots[0]), values, slopes);
         for (let i = 0; i < 4; i++) {
           const k = first + i - (tie ? 1 : 0);

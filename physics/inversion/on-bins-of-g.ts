@@ -32,13 +32,14 @@ const prepare: InversionMethod["prepare"] = (given, options, revision, method) =
         g && landmarksOf(binnedG(g, job.dimension), meanSpacing(sum(densities), job.dimension)),
     ),
   );
-  const { cutoff, isClipped } = chooseCutoff(job, landmarks.flat(), revision.cutoff);
+  const { cutoff, isClipped, ranges } = chooseCutoff(job, landmarks, revision.cutoff);
   const known = heldPotentials(job, cutoff);
   const states = inverseTemperatures(job).map((beta, state) => {
     const sizes = known.map(
       (u, pair) => landmarks[state][pair]?.size ?? (u ? coreDiameter(u, cutoff) : 0),
     );
-    return stateModel(job, options, state, { method, cutoff, beta, sizes, cuts: cuts[state] });
+    const choices = { method, cutoff, beta, sizes, cuts: cuts[state] };
+    return { ...stateModel(job, options, state, choices), ranges };
   });
   const closest = job.pairs.map((_, pair) =>
     least(

@@ -87,13 +87,15 @@ const level: Reason = ({ problem: { job, revision }, assessment, updated, next }
 };
 
 const longerTail: Reason = (fit) => {
-  const { job, revision, cutoff, options } = fit.problem;
+  const { job, revision, cutoff, options, states } = fit.problem;
   const isAsked =
     fit.updated.isSettled &&
     job.states.some((_, state) => causesOf(fit, state)[0]?.fault === "tail");
-  const longer = isAsked && options.cutoff === undefined ? longerCutoff(job, cutoff) : undefined;
+  if (!isAsked || options.cutoff !== undefined) return undefined;
+  const isUneven = states[0].ranges?.some((range) => range < cutoff);
+  const longer = isUneven ? cutoff : longerCutoff(job, cutoff);
   if (longer === undefined) return undefined;
-  const remark = `The data ask for a longer potential, so the run begins again with the cutoff ${rounded(longer)}.`;
+  const remark = `The data ask for a longer potential, so the run begins again with the cutoff ${rounded(longer)}${isUneven ? " for every pair" : ""}.`;
   return { revision: { ...revision, cutoff: longer }, remark, isFresh: true };
 };
 

@@ -7,7 +7,7 @@ import { type BinSum, binSum } from "../observables/bin-sums.js";
 import { OBSERVABLES } from "../observables/index.js";
 import type { LinearMap } from "../observables/observable.js";
 import type { RadialFunction } from "../potential/evaluate.js";
-import type { StateModel } from "../targets/state-model.js";
+import { rangeOf, type StateModel } from "../targets/state-model.js";
 import { bondedEnergiesOf, ownPart, potentialsOf, type Problem } from "./problem.js";
 
 export interface Trial {
@@ -150,7 +150,7 @@ function trialOf(problem: Problem, state: StateModel, theta: readonly number[]):
       ? []
       : axesOf(state).map((axis) => virialSum(state, axis, all[axis.row]));
   const tails = problem.fitted.flatMap(({ pair }) =>
-    tailShapes(state.centres, state.cutoff).map((shape) => binSum(state, pair, shape)),
+    tailShapes(state.centres, rangeOf(state, pair)).map((shape) => binSum(state, pair, shape)),
   );
   const features = [
     ...new Set([...basis, ...maps.flat().flatMap(({ sums = [] }) => sums), ...tails, ...virials]),

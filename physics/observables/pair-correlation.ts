@@ -3,7 +3,7 @@ import { bisectLeft } from "d3-array";
 import { ROUNDING, tabulate } from "../numerics/arrays.js";
 import { type Rows, squareRoot } from "../numerics/linear-algebra.js";
 import { correctedCounts, sizeGapOf } from "../targets/finite-size.js";
-import type { StateModel } from "../targets/state-model.js";
+import { rangeOf, type StateModel } from "../targets/state-model.js";
 import { type BinSum, binSum, countingCovariance, sumsOf } from "./bin-sums.js";
 import { NUISANCES_OF_G, ripplesOf } from "./nuisances-of-g.js";
 import type { Observable } from "./observable.js";
@@ -15,8 +15,8 @@ const BINS_IN_WINDOW = 3;
 const NEAR_HALF_BOX = 0.05;
 
 function windowsBeyond(state: StateModel, pair: number): BinSum[] {
-  const { edges, centres, cutoff, ideal } = state;
-  const first = bisectLeft(edges, cutoff * (1 - ROUNDING));
+  const { edges, centres, ideal } = state;
+  const first = bisectLeft(edges, rangeOf(state, pair) * (1 - ROUNDING));
   const most = ideal.length > WINDOWS ? WINDOWS / 2 : WINDOWS;
   const windows = Math.min(most, Math.floor((centres.length - first) / BINS_IN_WINDOW) - 1);
   const width = (edges[edges.length - 1] - edges[first]) / (windows + 1);

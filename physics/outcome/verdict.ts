@@ -5,6 +5,7 @@ import { diagnostic, isGrave, warningsFirst } from "../../shared/diagnostics/dia
 import { Effort, type Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import type { IterationSummary, Outcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { counted, rounded } from "../../shared/message-text.js";
+import { pairName } from "../../shared/pairs.js";
 import type { Problem } from "../inversion/problem.js";
 import { COARSEST, lastIteration, toleranceOf, workLeft, workOf } from "../inversion/schedule.js";
 import { isWithinNoise, LARGE_MISFIT, type Proposal } from "../update/proposal.js";
@@ -17,9 +18,15 @@ const PATIENCE = { g: 6, u: 16 };
 /** A step of over so many standard errors is far from the answer. Progress is to reach this share of the best so far. */
 const [FAR, PROGRESS] = [3, 0.8];
 
-export function summaryOf({ options, method, states, cutoff, size }: Problem): string {
+export function summaryOf({ job, options, method, states, cutoff, size }: Problem): string {
   const particles = states.map(({ box }) => box.total).join(" and ");
-  return `${method.title(options)}: ${particles} particles, cutoff ${rounded(cutoff, 6)}, ${counted(size, "coefficient")}.`;
+  const shorter = (states[0].ranges ?? []).flatMap((range, pair) =>
+    range < cutoff && !job.pairs[pair].potential
+      ? `${rounded(range)} for ${pairName(job.species, job.pairs[pair])}`
+      : [],
+  );
+  const reach = rounded(cutoff, 6) + (shorter.length > 0 ? ` (${shorter.join(", ")})` : "");
+  return `${method.title(options)}: ${particles} particles, cutoff ${reach}, ${counted(size, "coefficient")}.`;
 }
 
 /** One step within noise may be luck, so it takes two. */

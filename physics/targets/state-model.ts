@@ -40,6 +40,8 @@ export interface StateModel extends Setting {
   /** 1/kT, in that of the first state. */
   beta: number;
   centres: number[];
+  /** For each pair, where its fitted potential ends, if not all do at the cutoff. */
+  ranges?: number[];
   /** Pairs in a frame when g = 1, as [pair][bin]. */
   ideal: Rows;
   /** For each pair, if it has one. */
@@ -73,6 +75,9 @@ const LEAST_SIZE = 0.1;
 const BINS_WITHOUT_G = 200;
 /** The transform of S needs this many shells, around the main peak at this y. */
 const [FEWEST_SHELLS, MAIN_PEAK] = [8, 6.5];
+
+export const rangeOf = ({ ranges, cutoff }: StateModel, pair: number): number =>
+  ranges?.[pair] ?? cutoff;
 
 /** `fewest` is the least N that the method can work with. */
 export function boxFor(

@@ -7,6 +7,7 @@ import { inverseOf, less, type Rows, times, transposed } from "../numerics/linea
 import { applyStencils } from "../numerics/regression.js";
 import { countingCovariance, sumsOf } from "../observables/bin-sums.js";
 import type { FaultName } from "../observables/faults.js";
+import { rangeOf } from "../targets/state-model.js";
 import { type Candidate, candidatesOf } from "../theory/candidates.js";
 import { type Comparison, covarianceBetween, isCovariant } from "./comparison.js";
 
@@ -34,7 +35,7 @@ function effectOf(comparison: Comparison, given: Candidate, other: Candidate): n
   const unfitted = less(g, gamma).map((row, pair) =>
     row.map(
       (value, bin) =>
-        (state.centres[bin] > state.cutoff ? value : 0) + offsets[pair] * given.g[pair][bin],
+        (state.centres[bin] > rangeOf(state, pair) ? value : 0) + offsets[pair] * given.g[pair][bin],
     ),
   );
   const missed = applyStencils(stencils, [
