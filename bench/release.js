@@ -1,17 +1,19 @@
 // Today's iozi against release 0.1.0, on one thread and at equal tolerance: CPU time, moves and true error.
+// It also checks the time left that today's runs showed.
 // usage: npm run bench -- release [CASE...] [--seeds N] [--reuse]
-// The release takes about 15 minutes for each seed. --reuse takes its figures from the last time.
+// The release takes about 10 minutes for each seed. --reuse takes its figures from the last time.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { flags, score } from "../validation/runs.js";
 import { ROOT, scratchFolder, timeCommand } from "./support/commands.js";
+import { forecastRatios } from "./support/forecasts.js";
 import { buildRelease, CACHE } from "./support/release-build.js";
 import { SUITE } from "./support/suite.js";
 import { mean, printRow } from "./support/tables.js";
 
 /** In CPU seconds. A run that is stopped there has taken at least so long. */
-const LIMIT = 600;
+const LIMIT = 300;
 const [NOT_CONVERGED, KILLED] = [3, 137];
 
 const { values, positionals } = parseArgs({
@@ -39,6 +41,7 @@ function invert(program, { folder = [], options, truths }, seed) {
   );
   return {
     cpu,
+    out,
     moves: JSON.parse(readFileSync(join(out, "result.json"), "utf8")).moves / 1e6,
     error: errors.length > 0 ? Math.max(...errors) : undefined,
     ending: status === NOT_CONVERGED ? "not converged" : undefined,
@@ -69,7 +72,7 @@ function compare(name) {
       ({ ending }, i) => ending && console.log(`  ${program}, seed ${seeds[i]}: ${ending}`),
     ),
   );
-  return { ratio, isBound };
+  return { ratio, isBound, folders: sides[1].flatMap(({ out }) => out ?? []) };
 }
 
 const spelled = (ratio, isBound) => `${isBound ? "≥ " : ""}${ratio.toFixed(2)}`;
@@ -80,3 +83,15 @@ const results = names.map(compare);
 const overall = Math.exp(mean(results.map(({ ratio }) => Math.log(ratio))));
 const atLeast = results.some(({ isBound }) => isBound) ? "at least " : "";
 console.log(`\nGeometric mean: ${atLeast}${overall.toFixed(2)} times faster.`);
+
+const ratios = await Promise.all(results.flatMap(({ folders }) => folders).map(forecastRatios));
+const factors = ratios.flat().map((ratio) => Math.max(ratio, 1 / ratio));
+if (factors.length > 0) {
+  const held = factors.filter((factor) => factor <= 2).length;
+  console.log(
+    `From the third iteration on, ${held} of ${factors.length} forecasts of the time left`,
+  );
+  console.log(
+    `were within a factor of two. The worst was off by ${Math.max(...factors).toFixed(1)}.`,
+  );
+}

@@ -21,6 +21,7 @@ import { dot, sumOver, tabulate } from "../numerics/arrays.js";
 import type { Rows } from "../numerics/linear-algebra.js";
 import type { Setting } from "./assemble.js";
 import type { Box } from "./box.js";
+import { rareTravel } from "./rare-species.js";
 
 /** With fewer blocks than this, their scatter says too little. */
 export const FEWEST_BLOCKS = 8;
@@ -47,6 +48,8 @@ export interface Observation extends Averages {
   acceptance: number;
   /** The mean squared distance that a particle went in production, in mean spacings. */
   travel: number;
+  /** The same for the slowest rare species, in its own spacings. Without one, it is infinite. */
+  rareTravel: number;
   /** Of the slowest kind of molecule: by how many factors e its end-to-end vector forgot itself in production. */
   relaxation: number;
   warmStart: WarmStart;
@@ -148,6 +151,7 @@ export function observe(setting: Setting, ensemble: Ensemble, tally: Tally): Obs
     early: halved ? averagesOf(early) : undefined,
     acceptance: total[SUM.accepted] / (particles * ensemble.frames * ensemble.frameGap),
     travel: (total[SUM.displacement] / particles) * (box.side / BOX_UNITS / box.spacing) ** 2,
+    rareTravel: rareTravel(ensemble, tally),
     relaxation: relaxationOf(ensemble, total),
     warmStart: {
       configurations: tally.pool.map(({ coordinates }) => coordinates),

@@ -167,9 +167,11 @@ export function effortToCheck(problem: Problem, { effort, freezes }: Iterate): E
   return effortFor(problem, workToCheck(problem), effort?.equilibration ?? FROM_POOL, freezes);
 }
 
-/** The mean squared distance that particles go in a sweep, in the slowest state. */
+/** The mean squared distance that particles go in a sweep, in the slowest state or rare species. */
 const paceOf = ({ comparisons }: Proposal, { sweeps }: Effort): number =>
-  Math.min(...comparisons.map(({ observation }) => observation.travel)) / sweeps;
+  Math.min(
+    ...comparisons.flatMap(({ observation }) => [observation.travel, observation.rareTravel]),
+  ) / sweeps;
 
 /** Whether systems that began from a packing were measured before they had forgotten it. */
 export const recallsPacking = (proposal: Proposal, effort: Effort): boolean =>

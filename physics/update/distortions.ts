@@ -35,7 +35,8 @@ function effectOf(comparison: Comparison, given: Candidate, other: Candidate): n
   const unfitted = less(g, gamma).map((row, pair) =>
     row.map(
       (value, bin) =>
-        (state.centres[bin] > rangeOf(state, pair) ? value : 0) + offsets[pair] * given.g[pair][bin],
+        (state.centres[bin] > rangeOf(state, pair) ? value : 0) +
+        offsets[pair] * given.g[pair][bin],
     ),
   );
   const missed = applyStencils(stencils, [
