@@ -3,7 +3,7 @@ import js from "@eslint/js";
 import globals from "globals";
 import ts from "typescript-eslint";
 
-/** What each folder may import besides itself. docs/architecture.md gives the reasons. */
+/** What each folder may import besides itself. docs/internals/architecture.md gives the reasons. */
 const IMPORTS = {
   shared: [],
   physics: ["shared"],

@@ -34,7 +34,7 @@ async function measureCosts() {
   return { slice, worker, serial };
 }
 
-/** docs/scaling.md gives the assumptions. */
+/** docs/internals/scaling.md gives the assumptions. */
 function projected({ slice, worker, serial }, workers, seconds) {
   const { count, last } = sliceSeconds(workers, seconds);
   const start = workers * worker;

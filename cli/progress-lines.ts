@@ -1,4 +1,4 @@
-// Progress as JSON lines. docs/options.md lists their kinds.
+// Progress as JSON lines. docs/reference/options.md lists their kinds.
 import type { Diagnostic } from "../shared/generated/iozi/v1/job.js";
 import { type Progress, shareDone } from "../shared/progress.js";
 import { emit, note, printsJson } from "./output.js";

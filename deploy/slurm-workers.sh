@@ -1,5 +1,5 @@
 #!/bin/bash
-# Starts one iozi worker for each GPU of a Slurm job. See docs/operations.md.
+# Starts one iozi worker for each GPU of a Slurm job. See docs/reference/operations.md.
 #
 #   export IOZI_COORDINATOR=login1:7700 IOZI_NATS=tls://login1:4222
 #   sbatch --ntasks=8 deploy/slurm-workers.sh secrets

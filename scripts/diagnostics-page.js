@@ -1,4 +1,4 @@
-// docs/diagnostics.md, from the catalogue.
+// docs/reference/diagnostics.md, from the catalogue.
 import { format, resolveConfig } from "prettier";
 import { OF_RUNS } from "../dist/shared/diagnostics/of-runs.js";
 import { OF_TABLES } from "../dist/shared/diagnostics/of-tables.js";

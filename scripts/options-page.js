@@ -1,4 +1,4 @@
-// docs/options.md: what `--help` does not say, made from the schema.
+// docs/reference/options.md: what `--help` does not say, made from the schema.
 import { format } from "prettier";
 import { CONNECTION_OPTIONS } from "../dist/input/options/cluster-options.js";
 import { infoOf, keyOf } from "../dist/input/options/option.js";
@@ -35,7 +35,7 @@ default. A value out of bounds is refused with those bounds. This page holds wha
 
 Every flag of \`invert\` and \`simulate\` but \`--json\` has three other spellings. \`--target-particles\`
 is \`target-particles\` in a job file, \`targetParticles\` in the JavaScript library and
-\`target_particles\` in [Python](python.md). A job named \`-\` is read from standard input, as JSON.
+\`target_particles\` in [Python](../guides/python.md). A job named \`-\` is read from standard input, as JSON.
 Lengths are in the unit of your tables, and energies in kT.
 
 ## Keys without a flag

@@ -10,8 +10,8 @@ export const ROOT = join(import.meta.dirname, "..");
 export const LIBRARY = join(ROOT, "dist/cli/library.d.ts");
 export const API_REPORT = join(ROOT, "test/surface/api.txt");
 export const NAMES = join(ROOT, "test/surface/names.txt");
-export const OPTIONS_PAGE = join(ROOT, "docs/options.md");
-export const DIAGNOSTICS_PAGE = join(ROOT, "docs/diagnostics.md");
+export const OPTIONS_PAGE = join(ROOT, "docs/reference/options.md");
+export const DIAGNOSTICS_PAGE = join(ROOT, "docs/reference/diagnostics.md");
 export const PROTO_IMAGE = join(ROOT, "test/surface/protos.binpb");
 
 export function buf(cwd, ...words) {
@@ -29,5 +29,5 @@ if (process.argv[1] === import.meta.filename) {
   writeFileSync(DIAGNOSTICS_PAGE, await diagnosticsPage());
   writeFileSync(NAMES, publicNames());
   writeFileSync(OPTIONS_PAGE, await optionsPage());
-  console.log("Wrote test/surface/, docs/options.md and docs/diagnostics.md.");
+  console.log("Wrote test/surface/, docs/reference/options.md and docs/reference/diagnostics.md.");
 }

@@ -1,5 +1,5 @@
 // Inverts two of VOTCA's tutorial targets, exports the potentials, runs them in LAMMPS, and compares
-// LAMMPS's g(r) with the targets. See docs/export.md.
+// LAMMPS's g(r) with the targets. See docs/reference/export.md.
 // --keep saves the work in DIR, and goes on with any inversion that is already there.
 // usage: node validation/round-trip.js TABLES [water] [binary] [--keep DIR]
 import { spawnSync } from "node:child_process";

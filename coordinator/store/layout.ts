@@ -1,4 +1,4 @@
-// Where each thing lies in a run folder, as docs/run-folder.md describes it.
+// Where each thing lies in a run folder, as docs/reference/run-folder.md describes it.
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { type IoziError, refusal } from "../../shared/errors.js";

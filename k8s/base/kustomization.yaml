@@ -1,4 +1,4 @@
-# Apply k8s/namespace first. The Secrets come from deploy/make-secrets.sh. See docs/operations.md.
+# Apply k8s/namespace first. The Secrets come from deploy/make-secrets.sh. See docs/reference/operations.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: iozi

@@ -1,4 +1,4 @@
-# See docs/operations.md. A namespace holds one release.
+# See docs/reference/operations.md. A namespace holds one release.
 
 # The image that you built from deploy/Dockerfile, such as registry.example.org/iozi:0.1.0.
 image: ""

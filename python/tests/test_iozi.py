@@ -37,7 +37,7 @@ def test_the_guide_finds_the_known_potential(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
     Path("examples").symlink_to(ROOT / "examples")
     names = {}
-    guide = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    guide = (ROOT / "docs" / "guides" / "python.md").read_text(encoding="utf-8")
     for block in re.findall(r"```python\n(.*?)```", guide, re.DOTALL):
         exec(block, names)
     run = iozi.load("runs/py")

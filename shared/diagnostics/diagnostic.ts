@@ -1,4 +1,4 @@
-// The catalogue of diagnostics. docs/diagnostics.md is generated from it.
+// The catalogue of diagnostics. docs/reference/diagnostics.md is generated from it.
 import type { Diagnostic } from "../generated/iozi/v1/job.js";
 import type { DiagnosticKind } from "./kind.js";
 import { OF_RUNS } from "./of-runs.js";

@@ -1,4 +1,4 @@
-// The commands of docs/experiment.md, as they are written there.
+// The commands of docs/guides/experiment.md, as they are written there.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -11,7 +11,7 @@ test("the walk-throughs of an experiment find their known potentials", (t) => {
   const cwd = mkdtempSync(join(tmpdir(), "iozi-walk-"));
   t.teardown(() => rmSync(cwd, { recursive: true }));
   symlinkSync(join(ROOT, "examples"), join(cwd, "examples"));
-  const page = readFileSync(join(ROOT, "docs", "experiment.md"), "utf8");
+  const page = readFileSync(join(ROOT, "docs", "guides", "experiment.md"), "utf8");
   const commands = [...page.matchAll(/```sh\n([^]*?)```/g)].map(([, block]) => block).join("");
   execFileSync("bash", ["-ec", `iozi() { "$NODE" "$MAIN" "$@"; }\n${commands}`], {
     cwd,

@@ -30,7 +30,7 @@ test("the generated pages of the manual are current", async (t) => {
 });
 
 test("the manual names every metric", (t) => {
-  const pages = readdirSync("docs").filter((name) => name.endsWith(".md"));
+  const pages = readdirSync("docs", { recursive: true }).filter((name) => name.endsWith(".md"));
   const manual = pages.map((name) => read(`docs/${name}`)).join("\n");
   const names = metrics();
   t.true(names.includes("iozi.residual"));
