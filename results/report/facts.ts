@@ -214,7 +214,7 @@ export function optionList(job: Job, outcome?: Outcome): Markup {
     ["mixing", flagValue(Mixing, options?.mixing)],
     ["cutoff", options?.cutoff ?? chosen(outcome && rounded(outcome.cutoff, 6))],
     ["iterations", options?.iterations],
-    ["tolerance", options?.tolerance],
+    ["tolerance", outcome?.tightenings.at(-1)?.tolerance ?? options?.tolerance],
     ["particles", options?.particles ?? chosen(particles)],
     ["systems", options?.systems],
     ["sweeps", options?.sweeps],

@@ -39,7 +39,7 @@ function convergenceFigure(job: Job, outcome: Outcome): Figure {
   const undone = history.filter((row) => row.takenBack);
   const takenBack = series("residual", undone);
   const x = iterationAxis(history);
-  const tolerance = job.options?.tolerance;
+  const tolerance = outcome.tightenings.at(-1)?.tolerance ?? job.options?.tolerance;
   const goal = tolerance ? x.domain.map((at): Point => [at, tolerance]) : [];
   const entries: [Point[], LegendEntry][] = [
     [residual, { label: "change of u", symbol: "line", colours: [COLOURS[0]] }],

@@ -96,11 +96,16 @@ function runSection(job: Job, outcome?: Outcome): Markup {
   const part = (title: string, items: readonly unknown[], content: Content): Content =>
     items.length > 0 && markup`<h3>${title}</h3>${content}`;
   const notes = findingList((outcome ?? job).diagnostics, false);
-  const command = commandBox([...job.command, "--out", "DIR"].map(shellWord));
+  const commands = [
+    [...job.command, "--out", "DIR"].map(shellWord),
+    ...(outcome?.tightenings ?? []).map(({ tolerance }) =>
+      `iozi resume DIR --tolerance ${tolerance}`.split(" "),
+    ),
+  ];
   const readings = markup`<ul>${job.readings.map((line) => markup`<li>${line}</li>`)}</ul>`;
   const words = [
     part("Notes", notes, notes),
-    part("To repeat the run", job.command, command),
+    part("To repeat the run", job.command, commands.map(commandBox)),
     part("How the files were read", job.readings, readings),
   ];
   const work = outcome && markup`<h3>What was done</h3>${runList(job, outcome)}`;

@@ -2,7 +2,7 @@
 import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import test from "ava";
-import { RunFolder } from "../../dist/coordinator/store/run-folder.js";
+import { readRun, RunFolder } from "../../dist/coordinator/store/run-folder.js";
 import { tighten } from "../../dist/coordinator/tighten.js";
 import { inversionJob } from "../../dist/input/job/build-job.js";
 import { invertSchema } from "../../dist/input/options/options.js";
@@ -65,7 +65,13 @@ test("a finished folder of format 1 goes on from its potential", async (t) => {
   const dir = copyOf(t, fixture("finished"));
   const before = resultIn(dir);
   const { stderr } = await resume(dir, "--tolerance", 0.03).succeeds();
-  t.regex(stderr, /Going on after iteration 2\.\nIteration 3: [^\n]*sweeps\n/);
+  t.regex(stderr, /Going on after iteration 2\.\n(?:.*\n)?Iteration 3: /);
+  t.notRegex(stderr, /began again/);
+  const [was, is] = await Promise.all([fixture("finished"), dir].map(readRun));
+  const tailOf = (values) => values.slice(-40);
+  const [found, guess] = [was.outcome.pairs[0].table.y, is.outcome.pairs[0].seed].map(tailOf);
+  t.true(found.every((u, row) => Math.abs(u - guess[row]) < 0.002));
+  t.regex(readFileSync(join(dir, "report.html"), "utf8"), /--tolerance<\/span> <span>0\.03</);
   const after = resultIn(dir);
   t.true(after.converged && after.pairs[0].largestError < before.pairs[0].largestError);
   const { stdout } = await iozi(["report", dir, "--compare", "lj:epsilon=0.5"]).succeeds();
