@@ -12,8 +12,9 @@ cpSync(from, to, { recursive: true });
 for (const kind of /** @type {const} */ (["resident", "streamed", "cells"])) {
   // Only the kind shapes the code. The host defines the sizes when it compiles.
   const layout = { kind, lanes: 1, team: 1, capacity: 1, grid: 1, neighbours: 1 };
-  const plan = { moves: layout, counts: layout, histogram: 1 };
-  for (const kernel of [false, true].flatMap((molecules) => kernelsFor({ ...plan, molecules }))) {
+  const plan = { moves: layout, counts: layout, histogram: 1, molecules: false, reflects: false };
+  const plans = [plan, { ...plan, molecules: true }, { ...plan, reflects: kind !== "cells" }];
+  for (const kernel of plans.flatMap(kernelsFor)) {
     const files = kernel.files.map((file) => `${file}.wgsl`);
     const code = translate({
       sources: Object.fromEntries(

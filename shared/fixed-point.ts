@@ -35,8 +35,11 @@ export const ARCTANGENTS: readonly number[] = Array.from({ length: 18 }, (_, i) 
 /** What a move does to beads. A swing turns them about a random axis, and a twist about a given one. */
 export const ACTION = { displace: 0, translate: 1, swing: 2, twist: 3 } as const;
 
+/** The repulsion that reflections follow is a staircase of so many levels, each this many kT high. */
+export const [LEVELS, LEVEL_HEIGHT] = [64, Math.LN2 / 4];
+
 /** Every random stream. A Threefry key is (seed, purpose + 256 × state, iteration, system). */
-export const PURPOSE = { packing: 1, move: 2, swap: 3, molecule: 8 } as const;
+export const PURPOSE = { packing: 1, move: 2, swap: 3, core: 4, molecule: 8 } as const;
 
 /** The little-endian bytes of an array, for a message. */
 export function bytesOf(array: ArrayBufferView): Uint8Array {

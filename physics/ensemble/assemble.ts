@@ -19,6 +19,7 @@ import { clamp, sumOver, tabulate } from "../numerics/arrays.js";
 import type { RadialFunction } from "../potential/evaluate.js";
 import { type Box, squaredUnits } from "./box.js";
 import { potentialTables } from "./potential-tables.js";
+import { reflectionsFor } from "./reflections.js";
 import type { WaveShell } from "./wave-vectors.js";
 
 /** What stays the same for one state point throughout a run. */
@@ -57,6 +58,8 @@ const ACCEPTANCE = 60;
 /** Short of where hard spheres (0.494) and discs (0.70) freeze. */
 const DENSEST_PACKING: Record<number, number> = { 2: 0.62, 3: 0.46 };
 const PACKINGS = 2;
+/** With so many particles in that room on average, hardly one swap in 10,000 is accepted. */
+const IN_THE_WAY = 5;
 /** Every worker fetches these configurations in every iteration, which bounds how many can be served. */
 export const POOL = 64;
 
@@ -79,6 +82,19 @@ export function packingDiameters(box: Box, cores: readonly number[], options: Op
       ? Math.min(share, 1)
       : packingFraction / DENSEST_PACKING[box.dimension];
   return sizes.map((size) => size * (wanted / share) ** (1 / box.dimension));
+}
+
+/** Whether some species could take the place of another: the larger must find its extra room empty. */
+function maySwap({ particles, side, dimension }: Box, diameters: readonly number[]): boolean {
+  const excluded = diameters.map((own) =>
+    sumOver(
+      particles.length,
+      (a) => particles[a] * ballVolume((own + diameters[a]) / 2 / side, dimension),
+    ),
+  );
+  return excluded.some((own, a) =>
+    excluded.slice(0, a).some((other) => Math.abs(own - other) < IN_THE_WAY),
+  );
 }
 
 /** The largest gap up to the usual one that divides the sweeps. Short runs need frames more than they need them apart. */
@@ -115,6 +131,7 @@ export function assembleEnsemble(setting: Setting, trial: Round): Ensemble {
   const { systems, sweeps, equilibration } = trial.effort;
   const frameGap = frameGapFor(sweeps, setting.frameGap);
   const gapBetweenCores = Math.max(box.spacing - Math.max(...diameters), 0.1 * box.spacing);
+  const tables = potentialTables(box, trial.potentials, setting.cutoff);
   return {
     engineVersion: ENGINE_VERSION,
     seed: trial.seed,
@@ -132,8 +149,8 @@ export function assembleEnsemble(setting: Setting, trial: Round): Ensemble {
       trial.warmStart?.step ||
       clamp(Math.round((gapBetweenCores / box.side) * BOX_UNITS), 1, LARGEST_STEP),
     acceptance: ACCEPTANCE,
-    swaps: box.particles.length > 1 && !molecules ? Math.ceil(box.total / 8) : 0,
-    ...potentialTables(box, trial.potentials, setting.cutoff),
+    swaps: !molecules && maySwap(box, diameters) ? Math.ceil(box.total / 8) : 0,
+    ...tables,
     logarithm: bytesOf(logarithmTable()),
     phase: bytesOf(phaseTable()),
     binEdges: binEdgesOf(setting),
@@ -153,5 +170,7 @@ export function assembleEnsemble(setting: Setting, trial: Round): Ensemble {
     },
     poolSize: Math.min(systems, POOL, Math.floor(LIMITS.poolBytes / (6 * box.total))),
     molecules: molecules && moleculeTables(molecules, trial.bonded ?? [], box),
+    cores: [],
+    ...(!molecules && reflectionsFor(box, tables)),
   };
 }

@@ -155,6 +155,7 @@ export const BUILT_INS = {
     return { type, code };
   },
   atomicAdd: changing("atomic_add"),
+  atomicMax: changing("atomic_max"),
   atomicExchange: changing("atomic_xchg"),
   // An aligned word is read and written whole. The kernels keep these apart from other lanes'
   // atomics by barriers, and as plain accesses they let a race checker see that.

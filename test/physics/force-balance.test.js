@@ -23,8 +23,8 @@ function observed({ potentials, density, particles = [100], dimension = 3 }) {
     structureGap: 1,
   };
   const effort = { systems: 32, sweeps: 600, equilibration: 100 };
-  const trial = { seed: 5, iteration: 1, effort, potentials, forceShells: 2 };
-  const ensemble = assembleEnsemble(setting, trial);
+  const trial = { seed: 5, iteration: 1, effort, potentials };
+  const ensemble = { ...assembleEnsemble(setting, trial), forceShells: 2 };
   const tally = tallyOf(ensemble);
   return observe(setting, ensemble, tally);
 }

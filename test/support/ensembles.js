@@ -3,6 +3,7 @@ import fc from "fast-check";
 import {
   bytesOf,
   ENGINE_VERSION,
+  LEVELS,
   logarithmTable,
   phaseTable,
 } from "../../dist/shared/fixed-point.js";
@@ -10,7 +11,10 @@ import { Ensemble } from "../../dist/shared/generated/iozi/v1/sampling.js";
 import { pairCount } from "../../dist/shared/pairs.js";
 import { threefry } from "../../dist/shared/threefry.js";
 
-/** `core` is the energy at contact in kT; `reach` and `range` are those of u and g, in boxes. */
+/**
+ * `core` is the energy at contact in kT; `reach` and `range` are those of u and g, in boxes. If it
+ * is `reflecting`, the cores of each pair take up to a half of its reach, and fit u badly.
+ */
 export function makeEnsemble({
   seed = 1,
   particles = [20],
@@ -21,6 +25,7 @@ export function makeEnsemble({
   range = 0.5,
   bins = 30,
   shells = 3,
+  reflecting = false,
   ...rest
 } = {}) {
   let drawn = 0;
@@ -37,7 +42,7 @@ export function makeEnsemble({
       const width = 0.3 + 0.02 * Math.floor(at / tableCells);
       return x === 1 ? 0 : scale * (core * Math.exp(-((x / width) ** 8)) - (1 - x)) + below(100);
     });
-  return Ensemble.create({
+  const ensemble = Ensemble.create({
     engineVersion: ENGINE_VERSION,
     seed,
     iteration: 1 + below(5),
@@ -81,6 +86,13 @@ export function makeEnsemble({
     forceShells: below(shells + 1),
     ...rest,
   });
+  if (!reflecting) return ensemble;
+  const widest = (tableCells - 1) / 4;
+  const cores = list(pairs, (pair) =>
+    list(LEVELS, () => below(Math.ceil(widest / (1 + (pair % 3))))).sort((a, b) => b - a),
+  );
+  const step = Math.min(ensemble.step, Math.floor(32767 * (1 - reach)));
+  return { ...ensemble, cores: cores.flat(), step };
 }
 
 /** Settings for `makeEnsemble`, with up to `most` particles of each species. */

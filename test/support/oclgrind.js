@@ -24,6 +24,8 @@ export const LAYOUTS = {
   "resident with teams": { team: 2 },
   "streamed with teams": { workgroupBytes: 0, team: 2 },
   "cells with teams": { ...CELLS, team: 2 },
+  "resident with reflections": {},
+  "streamed with reflections": { workgroupBytes: 0 },
   "resident with molecules": {},
   "streamed with molecules": { workgroupBytes: 0 },
   "cells with teams and molecules": { ...CELLS, team: 2 },
@@ -53,6 +55,18 @@ const FLUIDS = [
 ].map((settings) => makeEnsemble({ ...SHORT, ...settings }));
 // Lanes read each other's sums only where a shell has several vectors.
 FLUIDS[0].shells[0].vectors = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+
+const REFLECTING = [
+  makeEnsemble({
+    ...SHORT,
+    particles: [4, 3],
+    systems: 1,
+    shells: 0,
+    step: 9000,
+    reach: 0.5,
+    reflecting: true,
+  }),
+];
 
 const MOLECULES = [
   makeMolecules(
@@ -92,7 +106,8 @@ export async function grind(layout, edit = (code) => code) {
     occupancy: 2 ** 20,
     ...LAYOUTS[layout],
   };
-  const fluids = layout.includes("molecules") ? MOLECULES : FLUIDS;
+  const fluids =
+    { molecules: MOLECULES, reflections: REFLECTING }[layout.split(" ").at(-1)] ?? FLUIDS;
   const models = fluids.map(
     (fluid) => new Model(fluid, tuning, planFor(fluid, tuning, tuning.team)),
   );

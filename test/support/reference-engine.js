@@ -10,6 +10,7 @@ import {
 } from "../../dist/shared/fixed-point.js";
 import { forceTable } from "../../dist/shared/force-table.js";
 import { pairIndex, pairsOf } from "../../dist/shared/pairs.js";
+import { reflects } from "../../dist/shared/reflection-tables.js";
 import { blockOf, SUM, tallyLayout } from "../../dist/shared/tally-layout.js";
 import { emptyTally, mergeTally } from "../../dist/shared/tally.js";
 import { threefry } from "../../dist/shared/threefry.js";
@@ -17,6 +18,7 @@ import { wideFrom } from "../../dist/shared/wide-sums.js";
 import { startOf } from "../../dist/worker/starts.js";
 import { displacement } from "./reference-lattice.js";
 import { Molecules } from "./reference-molecules.js";
+import { Reflections } from "./reference-reflections.js";
 
 export { displacement };
 
@@ -64,6 +66,7 @@ class System {
     this.moments = Array(this.layout.momentsLength).fill(0n);
     this.step = ensemble.step;
     this.molecules = ensemble.molecules && new Molecules(this);
+    this.reflections = reflects(ensemble) && new Reflections(this);
   }
 
   /** Sweeps count from 0 at the start of equilibration, and on through production. */
@@ -76,6 +79,16 @@ class System {
     return threshold(this.logarithm, word);
   }
 
+  jump(word) {
+    return displacement(word, this.step);
+  }
+
+  separation(i, j) {
+    return [0, 1, 2].map((axis) =>
+      separation(this.positions[3 * i + axis], this.positions[3 * j + axis]),
+    );
+  }
+
   pairOf(i, j) {
     return pairIndex(this.species[i], this.species[j], this.ensemble.particles.length);
   }
@@ -86,19 +99,19 @@ class System {
   }
 
   /** In wrapping i32: only differences count, and those stay far below 2¹⁵ kT. */
-  particleEnergy(i) {
+  particleEnergy(i, table = this.energy) {
     let sum = 0;
     for (let j = 0; j < this.layout.particles; j++) {
       if (j === i || this.molecules?.excludes(i, j)) continue;
       const squared = squaredDistance(this.positions, i, this.positions, j);
-      sum = (sum + this.energy[this.tableIndex(this.pairOf(i, j), squared)]) | 0;
+      sum = (sum + table[this.tableIndex(this.pairOf(i, j), squared)]) | 0;
     }
     return sum;
   }
 
   /** Keeps `change` if the Metropolis rule allows it; else puts the moved particles back. */
-  attempt(moved, word, change) {
-    const energyOf = () => moved.reduce((sum, i) => sum + this.particleEnergy(i), 0);
+  attempt(moved, word, change, table) {
+    const energyOf = () => moved.reduce((sum, i) => sum + this.particleEnergy(i, table), 0);
     const kept = moved.map((i) => this.positions.slice(3 * i, 3 * i + 3));
     const before = energyOf();
     change();
@@ -110,12 +123,13 @@ class System {
   moveParticles(sweep) {
     this.row[SUM.moves] += BigInt(this.layout.particles);
     if (this.molecules) return this.molecules.sweep(sweep);
+    if (this.reflections) return this.reflections.sweep(sweep);
     let accepted = 0;
     for (let i = 0; i < this.layout.particles; i++) {
       const words = this.random(PURPOSE.move, sweep, i);
       accepted += this.attempt([i], words[3], () => {
         for (let axis = 0; axis < this.ensemble.dimension; axis++) {
-          this.positions[3 * i + axis] += displacement(words[axis], this.step);
+          this.positions[3 * i + axis] += this.jump(words[axis]);
         }
       });
     }
@@ -269,7 +283,7 @@ class System {
     for (; sweep < equilibrationSweeps; sweep++) {
       const accepted = this.moveParticles(sweep);
       this.swapParticles(sweep);
-      this.adaptStep(accepted);
+      if (!this.reflections) this.adaptStep(accepted);
     }
     const origin = this.positions.slice();
     let early = this.row;

@@ -3,7 +3,12 @@ import { readFileSync } from "node:fs";
 import { bytesOf } from "../../shared/fixed-point.js";
 import { forceTable } from "../../shared/force-table.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
-import { pairIndex } from "../../shared/pairs.js";
+import { pairCount, pairIndex } from "../../shared/pairs.js";
+import {
+  type ReflectionTables,
+  reflectionTables,
+  reflects,
+} from "../../shared/reflection-tables.js";
 import { tallyLayout } from "../../shared/tally-layout.js";
 import { bondedEnergyOf, layOutMolecules, type MoleculeArrays } from "../molecules/arrays.js";
 
@@ -13,6 +18,7 @@ type ArrayName =
   | "energy"
   | "virial"
   | "force"
+  | keyof ReflectionTables
   | "firstOf"
   | "logarithm"
   | "positions"
@@ -36,6 +42,7 @@ export interface Kernel extends Record<ArrayName, { value: number }> {
     species: number,
     tableShift: number,
     tableCells: number,
+    reflects: boolean,
   ): void;
   allocate(bytes: number): number;
   openMolecules(
@@ -45,6 +52,7 @@ export interface Kernel extends Record<ArrayName, { value: number }> {
     passes: number,
     spansAt: number,
   ): void;
+  openReflections(): void;
   openPairCounts(bins: number): void;
   openShells(shells: number, vectors: number): void;
   openMoments(features: number, featureWords: number, covariantShells: number): void;
@@ -92,7 +100,7 @@ function runningSums(counts: number[]): number[] {
 /** From [pair][cell] to [species][species][cell]. */
 function writeSquare(kernel: Kernel, name: ArrayName, table: Uint8Array, ensemble: Ensemble): void {
   const species = ensemble.particles.length;
-  const size = 4 * ensemble.tableCells;
+  const size = table.length / pairCount(species);
   const square = bytesIn(kernel, name, species * species * size);
   for (let at = 0; at < species * species; at++) {
     const pair = pairIndex(Math.floor(at / species), at % species, species);
@@ -122,6 +130,13 @@ function loadTables(kernel: Kernel, ensemble: Ensemble): void {
   writeSquare(kernel, "virial", ensemble.virial, ensemble);
   write(kernel, "firstOf", Int32Array.from([0, ...runningSums(ensemble.particles)]));
   write(kernel, "logarithm", ensemble.logarithm);
+}
+
+function loadReflections(kernel: Kernel, ensemble: Ensemble): void {
+  kernel.openReflections();
+  const tables = reflectionTables(ensemble);
+  for (const name of ["levels", "remainder", "cores"] as const)
+    writeSquare(kernel, name, bytesOf(tables[name]), ensemble);
 }
 
 function loadShells(kernel: Kernel, { shells, phase }: Ensemble): void {
@@ -155,9 +170,17 @@ function loadFeatures(kernel: Kernel, ensemble: Ensemble, bins: number): void {
 export function loadEnsemble(kernel: Kernel, ensemble: Ensemble): void {
   const { particles, bins, drivesAt, rowLength } = tallyLayout(ensemble);
   const { dimension, tableShift, tableCells } = ensemble;
-  kernel.openEnsemble(dimension, particles, ensemble.particles.length, tableShift, tableCells);
+  kernel.openEnsemble(
+    dimension,
+    particles,
+    ensemble.particles.length,
+    tableShift,
+    tableCells,
+    reflects(ensemble),
+  );
   loadTables(kernel, ensemble);
   loadMolecules(kernel, ensemble);
+  if (reflects(ensemble)) loadReflections(kernel, ensemble);
   kernel.openPairCounts(bins);
   write(kernel, "binEdges", Uint32Array.from(ensemble.binEdges));
   loadShells(kernel, ensemble);

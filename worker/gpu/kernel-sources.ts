@@ -6,6 +6,7 @@ import {
   ARCTANGENTS,
   FORCE_SHIFT,
   LARGEST_STEP,
+  LEVELS,
   PULL_SHIFT,
   PURPOSE,
 } from "../../shared/fixed-point.js";
@@ -40,6 +41,7 @@ const KERNELS = {
   sumSpans: { files: MOLECULE_COUNTS, molecules: true },
   addRows: { files: ["tally"] },
   sweepSystems: { files: ["system", "move"], layout: "moves", molecules: false },
+  reflectSystems: { files: ["system", "move", "reflect"], layout: "moves" },
   sweepBeads: { files: MOLECULE_MOVES, layout: "moves", molecules: true },
   sweepBranches: { files: MOLECULE_MOVES, layout: "moves", molecules: true },
   drawTrials: { files: ["system", "lattice", "molecules", "trials"], molecules: true },
@@ -81,6 +83,8 @@ function kernelFor(entryPoint: KernelName, plan: Plan): Kernel {
 export function kernelsFor(plan: Plan): Kernel[] {
   const isNeeded = (name: KernelName): boolean => {
     const row = KERNELS[name];
+    if (name === "reflectSystems") return plan.reflects;
+    if (name === "sweepSystems" && plan.reflects) return false;
     if ("molecules" in row) return row.molecules === plan.molecules;
     return name !== "sortParticles" || plan.moves.kind === "cells";
   };
@@ -112,6 +116,7 @@ const SHARED_CONSTANTS = [
     forceShift: FORCE_SHIFT,
     pullShift: PULL_SHIFT,
     largestStep: LARGEST_STEP,
+    levels: LEVELS,
     mostSpecies: LIMITS.species,
     mostCells: MOST_CELLS,
     mostBatches: MOST_BATCHES,

@@ -1,6 +1,7 @@
 // How an ensemble is laid on a device. No choice made here changes a result.
 import { BOX_UNITS } from "../../shared/fixed-point.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
+import { reflects } from "../../shared/reflection-tables.js";
 import { tallyLayout } from "../../shared/tally-layout.js";
 import type { DeviceLimits } from "./compute-device.js";
 
@@ -62,8 +63,9 @@ export interface Plan {
   counts: Layout;
   /** Counts in workgroup memory; 1 if they do not fit. */
   histogram: number;
-  /** Molecules have kernels of their own. */
+  /** Molecules have kernels of their own, and so have reflections, which know no cells. */
   molecules: boolean;
+  reflects: boolean;
 }
 
 /** Their counts fit the 16 KiB of workgroup memory that every device has. */
@@ -74,7 +76,7 @@ const FEWEST_LANES = 32;
 const SITE_BYTES = 8;
 /** Workgroup memory of a lane and of a move, beside the sites: see system.wgsl and move.wgsl. */
 const [LANE_BYTES, MOVE_BYTES] = [8, 24];
-/** The counters of move.wgsl, with padding. */
+/** The counters of move.wgsl and reflect.wgsl, with padding. */
 const SPARE_BYTES = 64;
 
 /** Sizes are rounded so that few pipelines serve all ensembles. */
@@ -96,10 +98,11 @@ export function planFor(ensemble: Ensemble, tuning: Tuning, mostTeam = 1): Plan 
   const mostLanes = 2 ** Math.floor(Math.log2(tuning.lanes));
   const moves = Math.min(mostLanes, Math.max(FEWEST_LANES, quarter));
   const lanes = Math.min(mostLanes, mostTeam * moves);
+  const maySort = particles >= tuning.cellsFrom && !reflects(ensemble);
   const layoutFor = (squaredReach: number, freeBytes: number, team: number): Layout => {
     const grid = gridFor(squaredReach, ensemble.dimension);
     const share = (3 / grid) ** ensemble.dimension;
-    if (particles >= tuning.cellsFrom && grid >= 3 && share <= tuning.cellShare) {
+    if (maySort && grid >= 3 && share <= tuning.cellShare) {
       return { kind: "cells", lanes, team, capacity: 0, grid, neighbours: particles * share };
     }
     const capacity = particles <= 256 ? 256 : roundedUp(particles);
@@ -118,5 +121,6 @@ export function planFor(ensemble: Ensemble, tuning: Tuning, mostTeam = 1): Plan 
     counts: layoutFor(countReach, free - 4 * histogram, 1),
     histogram,
     molecules: ensemble.molecules !== undefined,
+    reflects: reflects(ensemble),
   };
 }

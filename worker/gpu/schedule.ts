@@ -43,11 +43,16 @@ function* sweeping(batch: Batch, first: number, count: number): Generator<Stage>
   const { kind, lanes, team, grid, neighbours } = plan.moves;
   const moves = lanes / team;
   const cells = kind === "cells";
-  const moveLoops =
-    (cells ? 2 * (neighbours / team + RUN_LOOPS) : neighbours / team) + moves / team;
+  const moveLoops = plan.reflects
+    ? moves * (ensemble.dimension + 1) * (neighbours / lanes + 3)
+    : (cells ? 2 * (neighbours / team + RUN_LOOPS) : neighbours / team) + moves / team;
   const swapLoops =
     Math.min(ensemble.swaps, moves) * (neighbours / lanes + (cells ? RUN_LOOPS : 8));
-  const sweepTurns = Math.ceil(layout.particles / moves) + Math.ceil(ensemble.swaps / moves);
+  const [kernel, parts] = plan.reflects
+    ? (["reflectSystems", ensemble.dimension] as const)
+    : (["sweepSystems", 1] as const);
+  const sweepTurns =
+    Math.ceil(layout.particles / (parts * moves)) + Math.ceil(ensemble.swaps / moves);
   // Cells are sorted anew for each sweep.
   const stride = cells ? 1 : MOST_SWEEPS;
   for (let sweep = first; sweep < first + count; sweep += stride) {
@@ -55,7 +60,7 @@ function* sweeping(batch: Batch, first: number, count: number): Generator<Stage>
     if (cells) yield sorting(batch, { ...when, flag: 1 });
     const turns = Math.min(stride, first + count - sweep) * sweepTurns;
     const loops = Math.max(moveLoops, swapLoops);
-    yield stage("sweepSystems", batch.systems, loops, { ...when, lanes, turns });
+    yield stage(kernel, batch.systems, loops, { ...when, lanes, turns });
   }
 }
 

@@ -1,7 +1,9 @@
 // Kernels prove themselves on a device by giving the CPU engine's bytes for a small mixture.
 import { IoziError } from "../../shared/errors.js";
+import { LEVELS } from "../../shared/fixed-point.js";
 import type { Ensemble, Slice, Tally } from "../../shared/generated/iozi/v1/sampling.js";
 import { boxSide } from "../../shared/geometry.js";
+import { pairCount } from "../../shared/pairs.js";
 import { isSameTally } from "../../shared/tally.js";
 import type { Engine } from "../engine.js";
 import { TRIAL_DENSITY, trialFluid } from "../trial-fluid.js";
@@ -29,6 +31,14 @@ function fluidOf(particles: number): Ensemble {
   };
   const cutoff = (0.99 * boxSide(particles, TRIAL_DENSITY, 3)) / GRID;
   return trialFluid({ ...lengths, particles: [particles - 99, 99], dimension: 3 }, cutoff);
+}
+
+/** With cores that shrink from 0.6 to 0.4 of the cutoff, as the repulsion of 256 particles does. */
+function reflecting(fluid: Ensemble): Ensemble {
+  const cores = Array.from({ length: pairCount(fluid.particles.length) * LEVELS }, (_, at) =>
+    Math.floor(fluid.tableCells * (0.6 - (0.2 * (at % LEVELS)) / LEVELS) ** 2),
+  );
+  return { ...fluid, cores, step: 3 * fluid.step };
 }
 
 /** The same kernels, for a trial fluid. */
@@ -61,7 +71,8 @@ export class SelfTest {
     const trial = trialPlan(plan, particles);
     const key = JSON.stringify(trial);
     if (this.passed.has(key)) return;
-    const fluid = plan.molecules ? joined(fluidOf(particles)) : fluidOf(particles);
+    const plain = fluidOf(particles);
+    const fluid = plan.molecules ? joined(plain) : plan.reflects ? reflecting(plain) : plain;
     const [cpu, gpu] = await Promise.all([
       this.cpu.run(fluid, SLICE),
       this.tallyOf(new Model(fluid, tuning, trial)),

@@ -3,6 +3,7 @@ import { alignedCopy } from "../../shared/fixed-point.js";
 import { forceTable } from "../../shared/force-table.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
 import { pairIndex } from "../../shared/pairs.js";
+import { reflectionTables } from "../../shared/reflection-tables.js";
 import { tallyLayout } from "../../shared/tally-layout.js";
 import { layOutMolecules, type MoleculeLayout } from "../molecules/arrays.js";
 
@@ -65,12 +66,16 @@ export function tablesOf(ensemble: Ensemble): Tables {
   const vectors = packedVectors(ensemble.shells);
   const forceVectors = packedVectors(ensemble.shells.slice(0, ensemble.forceShells)).length / 2;
   const { arrays, ...molecules } = layOutMolecules(ensemble);
+  const { levels, remainder, cores } = reflectionTables(ensemble);
   let end = 0;
 
   const places = {
     tablesAt: putBytes(ensemble.energy),
     virialAt: putBytes(ensemble.virial),
     forceAt: put(forceVectors > 0 ? forceTable(ensemble).table : []),
+    levelsAt: put(levels),
+    remainderAt: put(remainder),
+    coresAt: put(cores),
     logarithmAt: putBytes(ensemble.logarithm),
     phaseAt: putBytes(ensemble.phase),
     speciesEndsAt: put(ensemble.particles.map((count) => (end += count))),

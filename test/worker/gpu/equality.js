@@ -134,6 +134,28 @@ export function proveMolecules(adapterName, layouts) {
   }
 }
 
+/** In the layouts whose titles match, but for cells, which reflections do not use. */
+export function proveReflections(adapterName, layouts) {
+  const comparing = comparingOn(adapterName);
+  for (const [title, tuning] of Object.entries(TUNINGS).filter(([title]) => layouts.test(title))) {
+    comparing(`reflections give the CPU's tallies in the ${title},`, tuning, async (t, tools) => {
+      const settings = [
+        ...fc.sample(ensembleSettings(), { seed: title.length, numRuns: 4 }),
+        { particles: [1], ...SHORT, frameGap: 4 },
+        { particles: [150, 51], ...SHORT, frameGap: 3, reach: 0.3, core: 2, step: 6000, swaps: 40 },
+      ];
+      const ensembles = settings.map((own) => makeEnsemble({ ...own, reflecting: true }));
+      t.true(title.startsWith(tools.planOf(ensembles[0]).moves.kind));
+      const tallies = await Promise.all(ensembles.map((ensemble) => tools.both(ensemble, [1])));
+      for (const [gpu, cpu] of tallies) t.deepEqual(gpu, cpu);
+
+      const slice = { state: 0, first: 0, count: 1 };
+      const journey = { ensemble: ensembles.at(-1), slice, ends: [1, 2, 4] };
+      t.deepEqual(await tallyInLegs(tools.engines, journey), tallies.at(-1)[1]);
+    });
+  }
+}
+
 export function proveEquality(adapterName, { runs, thorough }) {
   const comparing = comparingOn(adapterName);
   for (const [title, tuning] of Object.entries(TUNINGS)) {

@@ -27,3 +27,11 @@ export function wordAt(array: usize, index: i32): i32 {
 export function setWord(array: usize, index: i32, value: i32): void {
   store<i32>(array + ((<usize>index) << 2), value);
 }
+
+/** @inline */
+export function gather(addresses: v128): v128 {
+  let values = v128.load32_zero(i32x4.extract_lane(addresses, 0));
+  values = v128.load32_lane(i32x4.extract_lane(addresses, 1), values, 1);
+  values = v128.load32_lane(i32x4.extract_lane(addresses, 2), values, 2);
+  return v128.load32_lane(i32x4.extract_lane(addresses, 3), values, 3);
+}

@@ -19,9 +19,16 @@ import { LISTS, twoNeighbours } from "./neighbours";
 /** u32 [point + 1]: where its terms start. Each point's are padded to whole vectors. */
 const TERM_RANGES = memory.data(20);
 
+let firstCell: i32 = 0;
+
+/** Sums are of this table from now on. With one species it must be the one at `ARENA`. */
+export function sumOver(table: usize): void {
+  firstCell = (<i32>(table - ARENA)) >> 2;
+}
+
 /** @inline */
 function firstCellOf(place: u64): i32 {
-  return speciesOf(place) * species * tableCells;
+  return firstCell + speciesOf(place) * species * tableCells;
 }
 
 /** @inline */

@@ -5,12 +5,14 @@ export let dimension: i32 = 0;
 export let particles: i32 = 0;
 export let species: i32 = 0;
 export let pairs: i32 = 0;
+export let reflects = false;
 export let tableShift: i32 = 0;
 export let tableCells: i32 = 0;
 /** No pair at or past this distance has energy or virial. */
 export let cutoff: f32 = 0;
 
-/** i32 [species][species][cell]. The energy lies at `ARENA`. */
+/** i32 [species][species][cell]. What moves sum lies at `ARENA`: the remainder, or else the energy. */
+export let remainder: usize = 0;
 export let energy: usize = 0;
 export let virial: usize = 0;
 /** i32 [species + 1]: the first particle of each species. */
@@ -19,7 +21,15 @@ export let logarithm: usize = 0;
 /** u16 [particle][4]: x, y, z and the species. One such u64 is a "place". */
 export let positions: usize = 0;
 
-export function openEnsemble(axes: i32, count: i32, kinds: i32, shift: i32, cells: i32): void {
+export function openEnsemble(
+  axes: i32,
+  count: i32,
+  kinds: i32,
+  shift: i32,
+  cells: i32,
+  withCores: bool,
+): void {
+  reflects = withCores;
   dimension = axes;
   particles = count;
   species = kinds;
@@ -29,7 +39,8 @@ export function openEnsemble(axes: i32, count: i32, kinds: i32, shift: i32, cell
   // The margin covers the rounding of every f32 that is derived from this.
   cutoff = <f32>sqrt<f64>(<f64>((<i64>(cells - 1)) << shift)) + 2;
   releaseAll();
-  energy = allocate(4 * kinds * kinds * cells);
+  remainder = allocate(4 * kinds * kinds * cells);
+  energy = reflects ? allocate(4 * kinds * kinds * cells) : remainder;
   virial = allocate(4 * kinds * kinds * cells);
   firstOf = allocate(4 * (kinds + 1));
   logarithm = allocate(4 * 257);

@@ -1,5 +1,5 @@
 // One frame's forces, and how they drive the long waves of the total density.
-import { allocate, wordAt } from "./arena";
+import { allocate, gather, wordAt } from "./arena";
 import {
   cutoff,
   highHalves,
@@ -15,7 +15,8 @@ import {
   tableShift,
 } from "./ensemble";
 import { shapeGrid, sortIntoSlots } from "./grid";
-import { BATCH, findNeighbours, LISTS, twoNeighbours } from "./neighbours";
+import { BATCH, findPartners, LISTS, twoNeighbours } from "./neighbours";
+import { shortfallsOf } from "./reaches";
 import { phase, rounded, shellEnds, waveVectors } from "./shells";
 import { addToFrame } from "./sums";
 
@@ -28,6 +29,7 @@ let drivesAt: i32 = 0;
 export let force: usize = 0;
 /** i32 [particle][4]: x, y, z and a spare word. */
 let forces: usize = 0;
+let shortfalls: usize = 0;
 
 export function openForces(shellCount: i32, firstSum: i32): void {
   forceShells = shellCount;
@@ -36,12 +38,9 @@ export function openForces(shellCount: i32, firstSum: i32): void {
   forces = allocate(16 * particles);
 }
 
-/** @inline */
-function gather(addresses: v128): v128 {
-  let values = v128.load32_zero(i32x4.extract_lane(addresses, 0));
-  values = v128.load32_lane(i32x4.extract_lane(addresses, 1), values, 1);
-  values = v128.load32_lane(i32x4.extract_lane(addresses, 2), values, 2);
-  return v128.load32_lane(i32x4.extract_lane(addresses, 3), values, 3);
+/** Once the table is filled. */
+export function prepareForces(): void {
+  shortfalls = shortfallsOf(force, tableCells, tableShift, cutoff);
 }
 
 /** @inline */
@@ -89,7 +88,7 @@ function findForces(): void {
   sortIntoSlots(positions);
   for (let first = 0; first < particles; first += BATCH) {
     const count = min(BATCH, particles - first);
-    findNeighbours(positions + 8 * first, f32x4.splat(cutoff), count, -1);
+    findPartners(positions + 8 * first, f32x4.splat(cutoff), count, shortfalls);
     for (let k = 0; k < count; k++) {
       const place = placeAt(positions, first + k);
       const sum = particleForce(place, wordAt(LISTS, k), wordAt(LISTS, k + 1));

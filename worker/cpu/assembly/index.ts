@@ -2,8 +2,8 @@
 // calls, and the host looks for an abort there. worker/cpu/kernel.ts declares these exports.
 import { allocate } from "./arena";
 import { findTermEnergies } from "./bonded-energy";
-import { particles, placeAt, positions, squaredDistance } from "./ensemble";
-import { sumDrives } from "./forces";
+import { particles, placeAt, positions, reflects, squaredDistance } from "./ensemble";
+import { prepareForces, sumDrives } from "./forces";
 import { sumSpans } from "./molecule-counts";
 import { moveMolecules, openMoleculeMoves } from "./molecule-moves";
 import { moleculeCount } from "./molecules";
@@ -13,6 +13,7 @@ import { openGrid } from "./grid";
 import { openNeighbours } from "./neighbours";
 import { countPairs, preparePairCounts } from "./pair-counts";
 import { setKey } from "./random";
+import { prepareReflections, reflectParticles } from "./reflections";
 import { indexPhases, sumShells } from "./shells";
 import {
   addToRow,
@@ -40,11 +41,12 @@ export {
   terms,
   types,
 } from "./molecules";
-export { energy, firstOf, logarithm, openEnsemble, positions, virial } from "./ensemble";
+export { energy, firstOf, logarithm, openEnsemble, positions, remainder, virial } from "./ensemble";
 export { force, openForces } from "./forces";
 export { features, moments, openMoments, shellShifts } from "./moments";
 export { binEdges } from "./bin-lookup";
 export { openPairCounts } from "./pair-counts";
+export { cores, levels, openReflections } from "./reflections";
 export { openShells, phase, shellEnds, waveVectors } from "./shells";
 export { early, openSums, row } from "./sums";
 
@@ -66,6 +68,8 @@ export function prepare(swapAttempts: i32, wantedAcceptance: i32): void {
   openNeighbours();
   openMoves();
   if (moleculeCount) openMoleculeMoves();
+  if (reflects) prepareReflections();
+  prepareForces();
   preparePairCounts();
   indexPhases();
 }
@@ -85,8 +89,9 @@ export function beginSystem(
   if (moleculeCount) findTermEnergies();
 }
 
-/** Returns the displacements accepted. */
+/** Returns the moves accepted. */
 function moveAll(): i32 {
+  if (reflects) return reflectParticles(sweep, step);
   return moleculeCount ? moveMolecules(sweep, step) : moveParticles(sweep, step);
 }
 
@@ -99,7 +104,7 @@ function adaptStep(accepted: i32): void {
 export function equilibrationSweep(): void {
   const accepted = moveAll();
   swapParticles(sweep++, swaps);
-  adaptStep(accepted);
+  if (!reflects) adaptStep(accepted);
   addToRow(SUM_MOVES, particles);
 }
 

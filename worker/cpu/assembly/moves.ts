@@ -1,15 +1,19 @@
 // Metropolis displacements and swaps. The changes in energy of four moves are found together, as if
 // each came first; an accepted move then corrects the later ones. In integers that is exact.
 import { allocate, setWord, wordAt } from "./arena";
-import { crossChange, energyChange, ownChange, particleEnergy } from "./energy";
+import { crossChange, energyChange, ownChange, particleEnergy, sumOver } from "./energy";
 import {
   cutoff,
   dimension,
+  energy,
   particles,
   placeAt,
   positions,
+  remainder,
   setPlace,
   squaredDistance,
+  tableCells,
+  tableShift,
 } from "./ensemble";
 import {
   BOX,
@@ -22,7 +26,7 @@ import {
   trialSlots,
 } from "./grid";
 import { VACANT } from "./memory-map";
-import { BATCH, findNeighbours } from "./neighbours";
+import { BATCH, findNeighbours, findPartners } from "./neighbours";
 import {
   displacement,
   DRAW,
@@ -33,6 +37,7 @@ import {
   wordOf,
   words,
 } from "./random";
+import { shortfallsOf } from "./reaches";
 
 /** i32 [4] each, for the moves of a batch. */
 const CHANGES = memory.data(16, 16);
@@ -45,20 +50,21 @@ const COST_AT_ONE: f32 = 5;
 const COST_AT_TWO: f32 = 8;
 
 /** [particle] each: the place that it tries, and the middle of that step. */
-let trials: usize = 0;
+export let trials: usize = 0;
 let midpoints: usize = 0;
-/** i32 [particle] each. */
+/** i32 [particle]. */
 let thresholds: usize = 0;
-let ownChanges: usize = 0;
 /** f32 [particle]: the radius around the midpoint that holds the neighbours of both ends. */
 let radii: usize = 0;
+let shortfalls: usize = 0;
 
 export function openMoves(): void {
   trials = allocate(8 * particles);
   midpoints = allocate(8 * particles);
   thresholds = allocate(4 * particles);
-  ownChanges = allocate(4 * particles);
   radii = allocate(4 * particles);
+  shortfalls = shortfallsOf(remainder, tableCells, tableShift, cutoff);
+  sumOver(remainder);
 }
 
 /** For two particles. @inline */
@@ -69,11 +75,12 @@ function setTrials(offset: usize, steps: v128): void {
 }
 
 /** A particle moves only in its own turn, so all trials of a sweep are known at its start. */
-function drawTrials(sweep: i32, step: i32): void {
+export function drawTrials(sweep: i32, step: i32, first: i32, end: i32): void {
   const low = i32x4.splat(0xffff);
-  for (let i = 0; i < particles; i += 4) {
-    if (i % DRAW == 0) random(PURPOSE_MOVE, sweep, i, min(DRAW, particles - i));
-    const drawn = words + 16 * (i & (DRAW - 1));
+  for (let i = first; i < end; i += 4) {
+    const k = (i - first) & (DRAW - 1);
+    if (k == 0) random(PURPOSE_MOVE, sweep, i, min(DRAW, end - i));
+    const drawn = words + 16 * k;
     const x = displacement(v128.load(drawn), step);
     const y = displacement(v128.load(drawn, 16), step);
     const z = v128.and(displacement(v128.load(drawn, 32), dimension == 3 ? step : 0), low);
@@ -85,10 +92,16 @@ function drawTrials(sweep: i32, step: i32): void {
     v128.store(radii + 4 * i, f32x4.add(half, f32x4.splat(cutoff + 2)));
     v128.store(thresholds + 4 * i, v128.load(drawn, 48));
   }
-  for (let i = 0; i < particles; i++) {
-    setWord(thresholds, i, threshold(wordAt(thresholds, i)));
-    setWord(ownChanges, i, ownChange(placeAt(positions, i), placeAt(trials, i)));
-  }
+  for (let i = first; i < end; i++) setWord(thresholds, i, threshold(wordAt(thresholds, i)));
+}
+
+/** Puts another trial in place of the one that was drawn. */
+export function replaceTrial(i: i32, trial: u64): void {
+  const place = placeAt(positions, i);
+  const half = i16x8.shr_s(i16x8.sub(i64x2.splat(trial), i64x2.splat(place)), 1);
+  setPlace(trials, i, trial);
+  setPlace(midpoints, i, i64x2.extract_lane(i16x8.add(i64x2.splat(place), half), 0));
+  store<f32>(radii + 4 * i, 0.5 * sqrt(<f32>squaredDistance(trial, place)) + cutoff + 2);
 }
 
 function neighboursWithin(radius: f32): f32 {
@@ -109,12 +122,12 @@ function findChanges(first: i32, count: i32, once: bool): void {
   const befores = positions + 8 * first;
   const afters = trials + 8 * first;
   if (once) {
-    findNeighbours(midpoints + 8 * first, v128.load(radii + 4 * first), count, -1);
+    findPartners(midpoints + 8 * first, v128.load(radii + 4 * first), count, shortfalls);
     return energyChange(befores, afters, count, CHANGES);
   }
-  findNeighbours(befores, f32x4.splat(cutoff), count, -1);
+  findPartners(befores, f32x4.splat(cutoff), count, shortfalls);
   particleEnergy(befores, count, ENERGIES_BEFORE);
-  findNeighbours(afters, f32x4.splat(cutoff), count, -1);
+  findPartners(afters, f32x4.splat(cutoff), count, shortfalls);
   particleEnergy(afters, count, CHANGES);
   for (let k = 0; k < count; k++)
     setWord(CHANGES, k, wordAt(CHANGES, k) - wordAt(ENERGIES_BEFORE, k));
@@ -147,19 +160,26 @@ function accept(i: i32, first: i32, end: i32): void {
   }
 }
 
+/** Decides the trials of one batch, and returns how many it accepted. */
+export function attemptBatch(first: i32, end: i32, once: bool): i32 {
+  findChanges(first, end - first, once);
+  let accepted = 0;
+  for (let i = first; i < end; i++) {
+    const own = ownChange(placeAt(positions, i), placeAt(trials, i));
+    if (wordAt(CHANGES, i - first) - own > wordAt(thresholds, i)) continue;
+    accept(i, first, end);
+    accepted++;
+  }
+  return accepted;
+}
+
 export function moveParticles(sweep: i32, step: i32): i32 {
-  drawTrials(sweep, step);
+  drawTrials(sweep, step, 0, particles);
   const once = planSearch(step);
   sortIntoSlots(trials);
   let accepted = 0;
   for (let first = 0; first < particles; first += BATCH) {
-    const end = min(first + BATCH, particles);
-    findChanges(first, end - first, once);
-    for (let i = first; i < end; i++) {
-      if (wordAt(CHANGES, i - first) - wordAt(ownChanges, i) > wordAt(thresholds, i)) continue;
-      accept(i, first, end);
-      accepted++;
-    }
+    accepted += attemptBatch(first, min(first + BATCH, particles), once);
   }
   return accepted;
 }
@@ -183,14 +203,16 @@ function attemptSwap(i: i32, j: i32, word: u32): bool {
   return true;
 }
 
-/** Uses the grid that `moveParticles` left. */
+/** Uses the grid that the moves left. */
 export function swapParticles(sweep: i32, swaps: i32): i32 {
   let swapped = 0;
+  sumOver(energy);
   for (let attempt = 0; attempt < swaps; attempt++) {
     const k = attempt % DRAW;
     if (k == 0) random(PURPOSE_SWAP, sweep, attempt, min(DRAW, swaps - attempt));
     const count = <u32>particles;
     swapped += <i32>attemptSwap(wordOf(k, 0) % count, wordOf(k, 1) % count, wordOf(k, 3));
   }
+  sumOver(remainder);
   return swapped;
 }

@@ -3,7 +3,7 @@
 // It searches around four points at once, stage by stage, so that no stage waits for the one before.
 import { setWord, wordAt } from "./arena";
 import { CHUNK_RANGES, listChunks, openChunks } from "./chunks";
-import { dimension, particles, placeAt } from "./ensemble";
+import { particles, placeAt } from "./ensemble";
 import { coarseShift, side } from "./grid";
 import {
   CHUNK_BITS,
@@ -17,6 +17,7 @@ import {
   SET_BITS,
   VACANT,
 } from "./memory-map";
+import { blockCount, normFactor, noShortfalls } from "./reaches";
 
 export const BATCH = 4;
 /** No norm is larger. Up to here, norm − limit has the right sign in a byte. */
@@ -27,7 +28,10 @@ export const LISTS = memory.data(20);
 /** i32 [point]: one more than the largest norm within its radius. */
 const LIMITS = memory.data(16, 16);
 
+let none: usize = 0;
+
 export function openNeighbours(): void {
+  none = noShortfalls();
   openChunks();
   for (let mask = 0; mask < 256; mask++) {
     let at = SET_BITS + 32 * mask;
@@ -36,8 +40,8 @@ export function openNeighbours(): void {
 }
 
 /**
- * With a, b, c the distances along the axes, a + b + c + max(a, b, c) is at most √6 r, or √5 r in a
- * plane. This is a quarter of that sum, which bytes can hold. @inline
+ * With a, b, c the distances along the axes, a quarter of a + b + c + max(a, b, c), which bytes can
+ * hold. @inline
  */
 function coarseNorms(slot: usize, x: v128, y: v128, z: v128): v128 {
   const a = i8x16.abs(i8x16.sub(v128.load(slot, COARSE_X), x));
@@ -49,7 +53,7 @@ function coarseNorms(slot: usize, x: v128, y: v128, z: v128): v128 {
 
 /** Dropping the low bits adds up to 4 to the sum, and so do the averages, which round up. @inline */
 function normLimits(radii: v128): v128 {
-  const sums = f32x4.mul(radii, f32x4.splat(dimension == 2 ? 2.2361 : 2.4495));
+  const sums = f32x4.mul(radii, f32x4.splat(normFactor()));
   return i32x4.add(i32x4.shr_u(i32x4.trunc_sat_f32x4_s(sums), coarseShift + 2), i32x4.splat(3));
 }
 
@@ -67,15 +71,17 @@ function append(end: usize, mask: u32, offset: v128): usize {
 }
 
 /** Without a grid: writes a bit for each of the first slots, and returns the end of those words. @inline */
-function markSlots(centre: usize, point: i32, count: usize, out: usize): usize {
+function markSlots(centre: usize, point: i32, count: usize, shortfalls: usize, out: usize): usize {
   const x = v128.load8_splat(centre, 1);
   const y = v128.load8_splat(centre, 3);
   const z = v128.load8_splat(centre, 5);
-  const limit = v128.load8_splat(4 * point, LIMITS);
+  const widest = v128.load8_splat(4 * point, LIMITS);
+  let shortfall = shortfalls + load<u16>(centre, 6) * blockCount();
   const all = wordAt(LIMITS, point) > LARGEST_NORM ? -1 : 0;
   let slot: usize = 0;
   let bits: u32;
   do {
+    const limit = i8x16.sub(widest, v128.load8_splat(shortfall++));
     const low = i8x16.bitmask(i8x16.sub(coarseNorms(slot, x, y, z), limit));
     const high = i8x16.bitmask(i8x16.sub(coarseNorms(slot + 16, x, y, z), limit));
     store<u32>(out, (bits = all | low | (high << 16)), CHUNK_BITS);
@@ -99,9 +105,15 @@ function appendSlots(at: usize, stop: usize, end: usize): usize {
   return end;
 }
 
-function scanSlots(centres: usize, count: i32, below: i32): void {
+function scanSlots(centres: usize, count: i32, below: i32, shortfalls: usize): void {
   for (let point = 0, out: usize = 0; point < count; point++) {
-    out = markSlots(centres + 8 * point, point, below < 0 ? particles : below + point, out);
+    out = markSlots(
+      centres + 8 * point,
+      point,
+      below < 0 ? particles : below + point,
+      shortfalls,
+      out,
+    );
     setWord(CHUNK_RANGES, point + 1, <i32>out);
   }
   for (let point = 0, end: usize = 0; point < count; point++) {
@@ -148,9 +160,16 @@ function scanChunks(centres: usize, count: i32): void {
  */
 export function findNeighbours(centres: usize, radii: v128, count: i32, below: i32): void {
   v128.store(LIMITS, normLimits(radii));
-  if (side == 1) return scanSlots(centres, count, below);
+  if (side == 1) return scanSlots(centres, count, below, none);
   listChunks(centres, radii, count, below);
   scanChunks(centres, count);
+}
+
+/** The same among all slots, less far where `shortfalls` allow. No swap may have mixed the slots. */
+export function findPartners(centres: usize, radii: v128, count: i32, shortfalls: usize): void {
+  if (side > 1) return findNeighbours(centres, radii, count, -1);
+  v128.store(LIMITS, normLimits(radii));
+  scanSlots(centres, count, -1, shortfalls);
 }
 
 /** The places of the two neighbours at this offset of the list, or of the next two. @inline */

@@ -4,6 +4,7 @@ import { logarithm } from "./ensemble";
 
 export const PURPOSE_MOVE = 2;
 export const PURPOSE_SWAP = 3;
+export const PURPOSE_CORE = 4;
 const PARITY = 0x1bd11bda;
 
 const key = memory.data(16, 16);

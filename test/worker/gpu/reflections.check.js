@@ -1,0 +1,4 @@
+import { proveReflections } from "./equality.js";
+
+proveReflections("SwiftShader", /^resident.*teams/);
+proveReflections("PoCL", /^streamed/);
