@@ -56,17 +56,9 @@ const FLUIDS = [
 // Lanes read each other's sums only where a shell has several vectors.
 FLUIDS[0].shells[0].vectors = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 
-const REFLECTING = [
-  makeEnsemble({
-    ...SHORT,
-    particles: [4, 3],
-    systems: 1,
-    shells: 0,
-    step: 9000,
-    reach: 0.5,
-    reflecting: true,
-  }),
-];
+const REFLECTING = [{ particles: [4, 3], systems: 1, shells: 0, step: 9000, reach: 0.5 }].map(
+  (settings) => makeEnsemble({ ...SHORT, ...settings, reflecting: true }),
+);
 
 const MOLECULES = [
   makeMolecules(
