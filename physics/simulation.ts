@@ -7,6 +7,7 @@ import { counted, rounded } from "../shared/message-text.js";
 import { pairIndex } from "../shared/pairs.js";
 import { heldEnergy } from "./bonded/held-energy.js";
 import { histogramsOf, particlesForMolecules, withMolecules } from "./bonded/molecules.js";
+import { unrelaxedChains } from "./bonded/relaxation.js";
 import {
   assembleEnsemble,
   checkEffort,
@@ -16,7 +17,7 @@ import {
 } from "./ensemble/assemble.js";
 import { boxOf, checkResolution, particlesFor, USUAL_PARTICLES } from "./ensemble/box.js";
 import { observe } from "./ensemble/observe.js";
-import { isDrifting, phaseDiagnostics, unrelaxedChains } from "./ensemble/phase-checks.js";
+import { isDrifting, phaseDiagnostics } from "./ensemble/phase-checks.js";
 import { coreDiameter, LARGEST_ENERGY } from "./ensemble/potential-tables.js";
 import { roundingNotes, stateOutcome } from "./ensemble/state-outcome.js";
 import { waveShells } from "./ensemble/wave-vectors.js";

@@ -70,12 +70,6 @@ export function isDrifting(observation: Observation): boolean {
   });
 }
 
-/** `relaxation` counts the factors e by which the slowest kind of molecule has forgotten its start. */
-export function unrelaxedChains(relaxation: number): Diagnostic[] {
-  const finding = `The molecules have not relaxed within this run: their end-to-end vectors keep ${Math.round(100 * Math.exp(-relaxation))}% of their start. What depends on the shape of whole chains may be off by more than the error bars.`;
-  return relaxation < 1 ? [diagnostic("chains-not-relaxed", finding)] : [];
-}
-
 export function phaseDiagnostics(
   setting: Setting,
   observation: Observation,

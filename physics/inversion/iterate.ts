@@ -1,6 +1,7 @@
 // What one iteration hands to the next.
 import { Effort, Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import type { IterationSummary } from "../../shared/generated/iozi/v1/outcome.js";
+import { relaxationAfter } from "../bonded/relaxation.js";
 import { estimate } from "../ensemble/observe.js";
 import { ROUNDING } from "../numerics/arrays.js";
 import type { Proposal } from "../update/proposal.js";
@@ -52,12 +53,6 @@ export function revisedIterate(problem: Problem, next: Iterate, isFresh = false)
   };
 }
 
-/** Systems that start afresh have forgotten nothing yet. */
-function relaxationAfter({ relaxation, warmStarts }: Iterate, { comparisons }: Proposal): number {
-  const own = Math.min(...comparisons.map(({ observation }) => observation.relaxation));
-  return own + (warmStarts.length > 0 ? relaxation : 0);
-}
-
 export function nextIterate(
   problem: Problem,
   iterate: Iterate,
@@ -87,7 +82,7 @@ export function nextIterate(
     iteration: iteration + 1,
     summaries: [...iterate.summaries, summary],
     moves: iterate.moves + summary.moves,
-    relaxation: problem.job.topology && relaxationAfter(iterate, assessment),
+    relaxation: problem.job.topology && relaxationAfter(iterate, comparisons),
     knots: iterate.knots,
     revision: iterate.revision,
     evidence: updated.isSettled ? evidence : [],

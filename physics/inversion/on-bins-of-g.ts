@@ -9,7 +9,7 @@ import { sum } from "../numerics/arrays.js";
 import { inverseTemperatures } from "../state-points.js";
 import { binnedG } from "../targets/binned-g.js";
 import { restoreCores } from "../targets/cut-core.js";
-import { landmarksOf } from "../targets/landmarks.js";
+import { landmarksOf, landmarksOfBeads } from "../targets/landmarks.js";
 import { revised } from "../targets/revised.js";
 import { stateModel } from "../targets/state-model.js";
 import { chooseCutoff } from "./cutoff.js";
@@ -26,10 +26,10 @@ function lacks({ states, pairs, options }: Job): string | undefined {
 
 const prepare: InversionMethod["prepare"] = (given, options, revision, method) => {
   const { job, cuts } = restoreCores(revised(given, revision));
+  const read = job.topology ? landmarksOfBeads : landmarksOf;
   const landmarks = job.states.map(({ targets, densities }) =>
     targets.map(
-      ({ g }) =>
-        g && landmarksOf(binnedG(g, job.dimension), meanSpacing(sum(densities), job.dimension)),
+      ({ g }) => g && read(binnedG(g, job.dimension), meanSpacing(sum(densities), job.dimension)),
     ),
   );
   const { cutoff, isClipped, ranges } = chooseCutoff(job, landmarks, revision.cutoff);
@@ -44,7 +44,7 @@ const prepare: InversionMethod["prepare"] = (given, options, revision, method) =
   const closest = job.pairs.map((_, pair) =>
     least(
       states.flatMap(({ g, box, edges }) =>
-        g[pair] ? [{ edges, ...landmarksOf(g[pair], box.spacing) }] : [],
+        g[pair] ? [{ edges, ...read(g[pair], box.spacing) }] : [],
       ),
       ({ foot }) => foot,
     ),

@@ -1,6 +1,7 @@
 // How much to simulate. Only the data and the options decide, never the hardware. Work is systems × sweeps.
 import { type Average, Effort, type Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import { LIMITS } from "../../shared/limits.js";
+import { LONGEST_FOR_MOLECULES, relaxationTime } from "../bonded/relaxation.js";
 import { movesOf, POOL } from "../ensemble/assemble.js";
 import { FEWEST_BLOCKS } from "../ensemble/observe.js";
 import { clamp, ROUNDING, sum } from "../numerics/arrays.js";
@@ -62,14 +63,15 @@ export function movesFor({ states }: Problem, effort: Effort): number {
 
 /** Splits work between systems and sweeps, keeping whichever the user fixed. */
 function effortFor(
-  { options }: Problem,
+  { options, job }: Problem,
   work: number,
   leastEquilibration: number,
   freezes: number,
   toRelax = LONGEST,
 ): Effort {
   const relaxed = SWEEP_UNIT * Math.floor(toRelax / SWEEP_UNIT);
-  const longest = clamp(relaxed, SHORT, LONGEST / 2 ** Math.min(freezes, FREEZES_HEEDED));
+  const ever = job.topology ? LONGEST_FOR_MOLECULES : LONGEST;
+  const longest = clamp(relaxed, SHORT, ever / 2 ** Math.min(freezes, FREEZES_HEEDED));
   const needed = work / (options.sweeps ?? clamp(work / LIMITS.blocks, SHORT, longest)) - ROUNDING;
   const rounded =
     needed > LIMITS.blocks
@@ -241,9 +243,10 @@ export function scheduled(
     Math.min(GROWTH * work, assessment.framesToDecide() * problem.method.frameGap);
   const least = isNear ? Math.max(workToCheck(problem), toDecide()) : 0;
   const { sweeps, toRelax, ...relaxation } = equilibrationAfter(iterate, next, assessment, updated);
+  const slowest = Math.max(toRelax, relaxationTime(problem.job, iterate, assessment.comparisons));
   return {
     ...next,
     ...relaxation,
-    effort: effortFor(problem, Math.max(growth * work, least), sweeps, freezes, toRelax),
+    effort: effortFor(problem, Math.max(growth * work, least), sweeps, freezes, slowest),
   };
 }

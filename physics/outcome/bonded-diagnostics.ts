@@ -3,7 +3,7 @@ import { diagnostic } from "../../shared/diagnostics/diagnostic.js";
 import type { Diagnostic } from "../../shared/generated/iozi/v1/job.js";
 import { rounded } from "../../shared/message-text.js";
 import { bondedName } from "../../shared/molecules.js";
-import { unrelaxedChains } from "../ensemble/phase-checks.js";
+import { unrelaxedChains } from "../bonded/relaxation.js";
 import { whereOf } from "../state-points.js";
 import { bondedMisfits } from "../update/misfit.js";
 import type { Fit } from "./fit.js";

@@ -96,3 +96,14 @@ export function landmarksOf(
   const size = Math.max(rise, isSoft ? SOFT_SIZE * Math.min(peak, FIRST_SHELL * spacing) : 0);
   return { ...wallOf(target, isSoft ? 0 : occupied), rise, peak, overlaps, size };
 }
+
+/** The rest of a molecule screens its beads, so their g may be higher far out than where they touch. Only the first shell counts. */
+export function landmarksOfBeads(...[target, spacing]: Parameters<typeof landmarksOf>): Landmarks {
+  const { edges, g, variance } = target;
+  const whole = landmarksOf(target, spacing);
+  const bins = bisectLeft(edges, FIRST_SHELL * whole.foot);
+  if (whole.foot === 0 || whole.peak < edges[bins]) return whole;
+  const inner = { edges: edges.slice(0, bins + 1), g: g.slice(0, bins), variance };
+  const { rise, peak, size } = landmarksOf(inner, spacing);
+  return { ...whole, rise, peak, size };
+}

@@ -1,4 +1,5 @@
 // What one iteration's basis sums say: the change that the method asks for, and how sure that is.
+import { workToRelax } from "../bonded/relaxation.js";
 import type { Problem } from "../inversion/problem.js";
 import { linearize } from "../inversion/table-rows.js";
 import { newton } from "../methods/newton.js";
@@ -89,7 +90,11 @@ export function assess(problem: Problem, iterate: Iterate, comparisons: Comparis
     isDrifting: showsDrift(problem, linear, step, comparisons),
     withinTrust: (change) => withinTrust(change, comparisons),
     targetVariance: () => targetVarianceOf(assessment, assessment.distance),
-    framesToDecide: () => framesToDecide(problem, assessment),
+    framesToDecide: () =>
+      Math.max(
+        framesToDecide(problem, assessment),
+        workToRelax(problem.job, iterate, comparisons) / method.frameGap,
+      ),
   };
   return assessment;
 }

@@ -57,7 +57,7 @@ export interface Proposal {
   withinTrust(change: readonly number[]): number[];
   /** Of u at the rows of the tables, from all but the simulation. */
   targetVariance(): number[];
-  /** The frames that are still wanted to tell whether the data have a fault. */
+  /** The frames that are still wanted to tell whether the data have a fault, or for molecules to relax. */
   framesToDecide(): number;
 }
 
