@@ -13,6 +13,7 @@ import { pairNames } from "../shared/files/file-names.js";
 import { storageError } from "../shared/files/storage-error.js";
 import type { Curve, Job } from "../shared/generated/iozi/v1/job.js";
 import type { IterationSummary, Outcome } from "../shared/generated/iozi/v1/outcome.js";
+import { bondedName } from "../shared/molecules.js";
 import { columnsIn } from "../shared/table-text.js";
 
 /** Positions, values and their standard errors, for each pair by its name, such as "A-A". */
@@ -22,6 +23,8 @@ export type PairTables = Record<string, { x: number[]; y: number[]; error: numbe
 interface Structure {
   g: PairTables;
   s: PairTables;
+  /** Only with molecules: the probability density of each bonded type, as `distributions` takes it. */
+  histograms?: PairTables;
 }
 
 /** The content of `result.json`, u/kT, and the g and S that it gives at the first state and at each. */
@@ -47,7 +50,10 @@ function tablesOf(names: readonly string[], curves: readonly (Curve | undefined)
 
 export function withTables(job: Job, outcome: Outcome): Inversion | Simulation {
   const [result, names] = [resultOf(job, outcome), pairNames(job)];
-  const structures = outcome.states.map(({ fits }) => ({
+  const structures = outcome.states.map(({ fits, distributions }) => ({
+    ...(job.topology && {
+      histograms: tablesOf(job.topology.types.map(bondedName), distributions.map(({ simulated }) => simulated)),
+    }),
     g: tablesOf(
       names,
       fits.map(({ g }) => g),

@@ -12,6 +12,8 @@ const NAMES = [
   "instruments",
   "contrasts",
   "trajectories",
+  "melts",
+  "hexane",
   "round-trip",
   "short-systems",
   "barriers",

@@ -109,7 +109,7 @@ async function statesOf(settings: InvertSettings, log: ReadingLog): Promise<Meas
     const from = own.from ?? common.from;
     const measured = from === undefined ? {} : await readMeasuredFolder(from, log);
     const state: MeasuredState = { ...common, ...measured, ...own };
-    if (!(state.g ?? state.s ?? state.intensity ?? state.totals)) {
+    if (!(state.g ?? state.s ?? state.intensity ?? state.totals ?? state.distributions)) {
       const where = settings.states ? ` in state ${states.length + 1}` : "";
       throw refusal(
         `there is no target${where}`,

@@ -71,7 +71,7 @@ const unchecked: Test = function* ({ problem, assessment }) {
     perPercent > HARMLESS
       ? `g alone cannot show an error of a few percent in the density. The error bars take it as exact, and each percent would move u by about ${rounded(perPercent, 2)} kT.`
       : "";
-  if (states.some(({ size }) => size.particles === undefined)) {
+  if (states.some(({ size, g }) => size.particles === undefined && g.some(Boolean))) {
     const error = rows.largestError(linear.varianceOf(distance.nuisanceNoise));
     const finding = `The number of particles behind the targets is not known, and an offset of 1/N in g moves u. The error bars hold the ${rounded(error, 2)} kT that offsets in g leave open.`;
     const remedy = `Give --target-particles to remove it. ${density}`;
