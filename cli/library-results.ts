@@ -52,7 +52,10 @@ export function withTables(job: Job, outcome: Outcome): Inversion | Simulation {
   const [result, names] = [resultOf(job, outcome), pairNames(job)];
   const structures = outcome.states.map(({ fits, distributions }) => ({
     ...(job.topology && {
-      histograms: tablesOf(job.topology.types.map(bondedName), distributions.map(({ simulated }) => simulated)),
+      histograms: tablesOf(
+        job.topology.types.map(bondedName),
+        distributions.map(({ simulated }) => simulated),
+      ),
     }),
     g: tablesOf(
       names,

@@ -46,9 +46,7 @@ function bondedMiss({ x, y, error }, truth) {
 test("an ideal gas of molecules has the pressure of its molecules, not of its beads", async (t) => {
   const potential = { "A-A": nothing, ...NAMED, "bond.A-A": "harmonic:k=10,at=0.6" };
   const result = await simulate({ ...ideal, potential, systems: 16, sweeps: 1200 });
-  const { value, error } = result.betaPressureOverDensity;
-  t.true(error < 0.03);
-  t.true(Math.abs(value - 1 / 4) < 4 * error, `${value} ± ${error}`);
+  t.true(Math.abs(result.betaPressureOverDensity - 1 / 4) < 0.02);
 });
 
 test("exact distributions of ideal chains give their terms, with the pair held", async (t) => {
