@@ -4,7 +4,7 @@
 // usage: npm run validate -- melts FOLDER...
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { least, mean } from "d3-array";
+import { least, mean, sum } from "d3-array";
 import { flags, iozi, printTable, readRows, run, score, through } from "./runs.js";
 
 const CUTOFF = 2.5;
@@ -61,7 +61,7 @@ const rows = process.argv.slice(2).flatMap((folder) => {
   const fluid = {
     topology,
     potential: terms.map(({ name, path }) => `${name}=${path}`),
-    density: Object.values(density).reduce((a, b) => a + b),
+    density: typeof density === "number" ? density : sum(Object.values(density)),
     "bin-width": outer - inner,
   };
   run(["simulate", ...flags({ ...fluid, particles, cutoff: CUTOFF, sweeps: 2400 })], simulated);

@@ -21,20 +21,30 @@ export function allowedPhase(height: number): number {
   return Math.min(STABLE_PHASE, RESOLVED_PHASE * Math.exp(Math.max(0, height) / 4));
 }
 
+/** Each round of the search for a step brings it at least halfway, in its logarithm. */
+const ROUNDS = 8;
+
 /**
  * The longest step that changes u by about kT at most, and that resolves the vibration of a pair,
- * whose angular frequency is √(2|u″|).
+ * whose angular frequency is √(2|u″|). A pair feels u″ only as a mean over the way that it goes in one
+ * step, so a corner, as where a fitted wall begins, is no stiff spring.
  */
 export function resolvingStep(u: RadialFunction, cutoff: number): number {
   const h = cutoff / MOST_INTERVALS;
+  // From the cutoff inward.
+  const values = [u(cutoff)];
   let step = LONGEST_STEP * cutoff;
-  let [outer, here] = [0, u(cutoff)];
-  for (let i = MOST_INTERVALS - 1; i > 0 && here < FURTHEST_REACH; i--) {
-    const inner = Math.min(u(i * h), Number.MAX_SAFE_INTEGER);
-    const curvature = Math.abs(inner - 2 * here + outer) / (h * h);
-    step = Math.min(step, allowedPhase(here) / Math.sqrt(2 * curvature));
+  for (let i = MOST_INTERVALS - 1; i > 0 && values.at(-1)! < FURTHEST_REACH; i--) {
+    const [here, inner] = [values.at(-1)!, Math.min(u(i * h), Number.MAX_SAFE_INTEGER)];
     if (here < THERMAL_REACH) step = Math.min(step, h / Math.abs(inner - here));
-    [outer, here] = [here, inner];
+    values.push(inner);
+  }
+  for (let round = 0; round < ROUNDS; round++) {
+    const rows = Math.max(1, Math.floor(step / h));
+    for (let i = 0; i + rows < values.length; i++) {
+      const bend = values[i + rows] - 2 * values[i] + (values[i - rows] ?? 0);
+      step = Math.min(step, (allowedPhase(values[i]) * rows * h) / Math.sqrt(2 * Math.abs(bend)));
+    }
   }
   return step;
 }
