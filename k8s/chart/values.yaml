@@ -1,6 +1,6 @@
 # See docs/reference/operations.md. A namespace holds one release.
 
-# The image that you built from deploy/Dockerfile, such as registry.example.org/iozi:0.1.0.
+# The image that you built from deploy/Dockerfile, such as registry.example.org/iozi:0.2.0.
 image: ""
 # Names of Secrets for a private registry.
 imagePullSecrets: []
