@@ -146,8 +146,9 @@ test("a square well is found up to its edge", async (t) => {
     x: [0.5, 0.9999, 1, 1.2, 1.4999, 1.5, 1.7, 2],
     y: [Infinity, Infinity, -0.6, -0.6, -0.6, 0, 0, 0],
   };
-  const target = lone(await targetOf({ potential, density: 0.4, sweeps: 2400 }));
-  const result = await invert({ ...target, cutoff: 2, tolerance: 0.015, ...machine });
+  const target = lone(await targetOf({ potential, density: 0.4, sweeps: 4800 }));
+  // The rows beside the edge are the noisiest, so the tolerance is a third of their bound.
+  const result = await invert({ ...target, cutoff: 2, tolerance: 0.008, ...machine });
   const miss = missOf(result.potential["A-A"], (r) => (r < 1.5 ? -0.6 : 0), 1.01);
   t.true(miss.kT < 0.06, JSON.stringify(miss));
   // A smooth spline would ring on both sides.
