@@ -34,7 +34,11 @@ async function measureCosts() {
   return { slice, worker, serial };
 }
 
-/** docs/internals/scaling.md gives the assumptions. */
+/**
+ * GPUs wait half of the last slice on average, and all of it again when one of those slices is run
+ * twice. The cost of every worker is taken to come before any GPU starts, which overstates it.
+ * docs/internals/scaling.md gives the other assumptions.
+ */
 function projected({ slice, worker, serial }, workers, seconds) {
   const { count, last } = sliceSeconds(workers, seconds);
   const start = workers * worker;

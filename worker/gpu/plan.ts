@@ -1,4 +1,10 @@
 // How an ensemble is laid on a device. No choice made here changes a result.
+//
+// Positions are resident in workgroup memory if they fit, and else streamed from device memory. In
+// both layouts all lanes read the same site at once, and run the same loop to the same end. With
+// cells, each lane reads its own runs of slots and a warp waits for the longest, so cells must save
+// most of the pairs before they pay. The likely limit on hardware is the gather from the energy
+// table in the first-level cache. `npm run bench -- gpu-counts` counts the work of a move.
 import { BOX_UNITS } from "../../shared/fixed-point.js";
 import type { Ensemble } from "../../shared/generated/iozi/v1/sampling.js";
 import { reflects } from "../../shared/reflection-tables.js";
@@ -36,7 +42,7 @@ export function defaultTuning(limits: DeviceLimits, software: boolean): Tuning {
     team: software ? 1 : 8,
     // Drivers reset a device after about 2 s.
     submitSeconds: 0.1,
-    // Milliseconds of work on a GPU, and a quarter of what llvmpipe allows.
+    // Milliseconds of work on a GPU, and a quarter of the 65,535 after which llvmpipe silently ends all loops.
     loopTurns: 16_384,
     // A lane reads its own neighbours at about four times the cost of a read that all lanes share.
     cellsFrom: 1024,
