@@ -1,4 +1,4 @@
-/** What the coordinator takes over gRPC. docs/reference/cluster.md states each. */
+/** What the coordinator takes over gRPC. docs/reference/cluster.md states those that users meet. */
 export const CLUSTER_LIMITS = {
   /** The largest tally that the limits of an ensemble allow is 60 MB. */
   messageBytes: 64 * 2 ** 20,
