@@ -21,12 +21,20 @@ function iterationLine(summary: IterationSummary): string {
   return `Iteration ${iteration}: ${figures}${takenBack ? "; taken back" : ""}${remark ? `. ${remark}` : ""}`;
 }
 
+interface Mark {
+  unit: string;
+  stage: string;
+  time: number;
+  done: number;
+}
+
 /** A bar with the time left on a terminal, and plain lines anywhere else. */
 export class ProgressDisplay {
   private readonly live: boolean;
   private readonly said = new Set<string>();
-  /** A resumed run has made moves before, which say nothing of the present speed. */
-  private first?: { unit: string; time: number; done: number };
+  /** The speed is that since the last stage began: earlier ones may have had another box, or another machine. */
+  private first?: Mark;
+  private latest?: Mark;
   private lastShown: number;
   private bar = "";
 
@@ -89,7 +97,9 @@ export class ProgressDisplay {
 
   private advance(unit: "moves" | "frames", stage: string, done: number, left: number): void {
     const time = this.now();
-    if (this.first?.unit !== unit) this.first = { unit, time, done };
+    const mark = { unit, stage, time, done };
+    if (this.first?.unit !== unit) this.first = this.latest = mark;
+    if (this.latest!.stage !== stage) [this.first, this.latest] = [this.latest!, mark];
     if (!this.isDue()) return;
     const share = done / (done + left) || 0;
     const speed = (1000 * (done - this.first.done)) / (time - this.first.time);

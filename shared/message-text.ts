@@ -24,14 +24,12 @@ export function withError({ value, error }: { value: number; error: number }): s
   return power === 0 ? text : `(${text})e${power}`;
 }
 
-/** Such as "2.1 billion moves". */
+/** Such as "2.1 billion moves". Intl would take 2% of a short run to start. */
 export function moveCount(moves: number): string {
-  const format = {
-    notation: "compact",
-    compactDisplay: "long",
-    maximumSignificantDigits: 2,
-  } as const;
-  return `${moves < 1e15 ? moves.toLocaleString("en-US", format) : moves.toExponential(1)} moves`;
+  const rough = Number(moves.toPrecision(2));
+  const thousands = Math.max(0, Math.floor((String(Math.round(rough)).length - 1) / 3));
+  const name = ["", " thousand", " million", " billion", " trillion"][thousands];
+  return `${rough < 1e15 ? `${rough / 1000 ** thousands}${name}` : moves.toExponential(1)} moves`;
 }
 
 /** In the unit that suits its length. */

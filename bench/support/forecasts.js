@@ -11,7 +11,7 @@ import { IterationRecord } from "../../dist/shared/generated/iozi/v1/store.js";
 /** The iteration from which on forecasts are judged, and the shares of each at which they are taken. */
 const [FIRST, SHARES] = [3, [0, 0.25, 0.5, 0.75]];
 
-/** Each forecast over the truth. As in the progress bar, it is the moves left over the mean speed so far. */
+/** Each forecast over the truth. As in the progress bar, it is the moves left over the speed since the last iteration began. */
 export async function forecastRatios(folder) {
   const stored = (name) => readFileSync(join(folder, "store", `${name}.binpb`));
   const record = (iteration) =>
@@ -23,8 +23,9 @@ export async function forecastRatios(folder) {
     if (i + 1 < FIRST) return [];
     const forecast = procedure.movesLeft(record(i).next);
     return SHARES.map((share) => {
-      const [made, spent] = [moves, seconds].map((of) => sum(of.slice(0, i)) + share * of[i]);
-      return ((forecast - share * moves[i]) * spent) / made / (sum(seconds) - spent);
+      const [made, spent] = [moves, seconds].map((of) => of[i - 1] + share * of[i]);
+      const left = sum(seconds.slice(i)) - share * seconds[i];
+      return ((forecast - share * moves[i]) * spent) / made / left;
     });
   });
 }

@@ -24,7 +24,7 @@ export const inTwoDimensions = (): Error =>
   );
 
 /** 2 comes before 10. */
-export const byName = new Intl.Collator("en", { numeric: true }).compare;
+export const byName = (a: string, b: string): number => a.localeCompare(b, "en", { numeric: true });
 
 /** A term is the same in either direction. */
 export function eitherWay<T>(items: readonly T[], compare: (a: T, b: T) => number): readonly T[] {

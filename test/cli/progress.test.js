@@ -3,6 +3,7 @@ import { EXIT } from "../../dist/cli/exit-codes.js";
 import { ProgressDisplay } from "../../dist/cli/progress-display.js";
 import { atTerminal } from "../../dist/cli/terminal-run.js";
 import { Outcome } from "../../dist/shared/generated/iozi/v1/outcome.js";
+import { moveCount } from "../../dist/shared/message-text.js";
 import { jobToSimulate } from "../support/reading.js";
 
 process.env.TERM = "xterm";
@@ -13,9 +14,9 @@ function watched(screen) {
     { ...screen, write: (text) => (seen.text += text) },
     () => seen.time,
   );
-  const sample = (seconds, moves, movesLeft) => {
+  const sample = (seconds, moves, movesLeft, iteration = 3) => {
     seen.time = 1000 * seconds;
-    display.show({ kind: "sampling", iteration: 3, moves, movesLeft });
+    display.show({ kind: "sampling", iteration, moves, movesLeft });
   };
   return { seen, display, sample };
 }
@@ -30,6 +31,24 @@ test("a terminal gets a bar with the time left, from the speed since it began al
   t.true(seen.text.endsWith(`\r\x1b[KHello.\n${bar}`));
   display.close();
   t.true(seen.text.endsWith("\r\x1b[K"));
+});
+
+test("the speed is that of this iteration and the last, so a slow start is forgotten", (t) => {
+  const { seen, sample } = watched({ isTTY: true });
+  sample(0, 0, 9e7, 1);
+  sample(60, 1e6, 9e7, 2);
+  sample(61, 3e6, 9e7, 3);
+  sample(62, 5e6, 2e7, 3);
+  t.regex(seen.text, /about 10 s left, 2\.0 million moves\/s$/);
+});
+
+test("counts of moves are spelt with two digits", (t) => {
+  t.deepEqual(
+    [0, 816, 99_700, 999_000, 2.14e9, 3e15].map(moveCount),
+    ["0", "820", "100 thousand", "1 million", "2.1 billion", "3.0e+15"].map(
+      (each) => `${each} moves`,
+    ),
+  );
 });
 
 test("a log gets few plain lines, and each warning once", (t) => {

@@ -1,4 +1,5 @@
 // Tables of positions from a microscope: a row for each particle in each frame, and no box.
+import { once } from "../../../shared/once.js";
 import { IoziError } from "../../../shared/errors.js";
 import { counted, quoted } from "../../../shared/message-text.js";
 import type { TrajectoryFormat } from "../../format.js";
@@ -81,12 +82,13 @@ async function scanRows({ file, options }: ReadRequest, layout: CsvLayout): Prom
   return scan;
 }
 
-const collator = new Intl.Collator("en", { numeric: true });
+/** Made when it is first needed, since Intl is slow to start. */
+const collator = once(() => new Intl.Collator("en", { numeric: true }));
 
 function compareFrames(a: Row["frame"], b: Row["frame"]): number {
   return typeof a === "number" && typeof b === "number"
     ? a - b
-    : collator.compare(String(a), String(b));
+    : collator().compare(String(a), String(b));
 }
 
 function describe({ columns, names, separator, decimal }: CsvLayout, scan: Scan): string {
