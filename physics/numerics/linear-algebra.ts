@@ -17,6 +17,17 @@ export function times(matrix: Rows, vector: Values): number[] {
   return matrix.map((row) => dot(row, vector));
 }
 
+/** The same as `times`, for a vector of mostly zeros. */
+export function timesSparse(matrix: Rows, vector: readonly number[]): number[] {
+  const indices: number[] = [];
+  for (let i = 0; i < matrix[0]?.length; i++) if (vector[i] !== 0) indices.push(i);
+  return matrix.map((row) => {
+    let total = 0;
+    for (let i = 0; i < indices.length; i++) total += row[indices[i]] * vector[indices[i]];
+    return total;
+  });
+}
+
 /** a bᵀ. */
 export function timesTransposed(a: Rows, b: Rows): Rows {
   return a.map((row) => times(b, row));

@@ -12,7 +12,7 @@ import {
 } from "../ensemble/observe.js";
 import type { Problem } from "../inversion/problem.js";
 import type { Trial } from "../inversion/trial.js";
-import { addScaled } from "../numerics/arrays.js";
+import { addScaled, sumOver } from "../numerics/arrays.js";
 import {
   inverseOf,
   type Rows,
@@ -79,10 +79,14 @@ export function covarianceBetween(
   rows: number[],
   columns: number[],
 ): Rows {
-  const [left, right] = [rows, columns].map((data) => data.map((datum) => stencils[datum]));
-  return transposed(covariance.map((row) => applyStencils(left, row))).map((row) =>
-    applyStencils(right, row),
-  );
+  const right = columns.map((datum) => stencils[datum]);
+  return rows.map((datum) => {
+    const { indices, weights } = stencils[datum];
+    return indices.reduce(
+      (total, index, i) => addScaled(total, weights[i], applyStencils(right, covariance[index])),
+      columns.map(() => 0),
+    );
+  });
 }
 
 /** Whether the engine takes the covariance of a datum. It does not for short waves. */
@@ -150,10 +154,10 @@ export function embedded(
   observable: number,
   own: readonly number[],
 ): number[] {
-  return [
-    ...maps.flatMap((data, i) => data.map((_, k) => (i === observable ? (own[k] ?? 0) : 0))),
-    0,
-  ];
+  const first = sumOver(observable, (i) => maps[i].length);
+  const vector = new Array<number>(sumOver(maps.length, (i) => maps[i].length) + 1).fill(0);
+  maps[observable].forEach((_, k) => (vector[first + k] = own[k] ?? 0));
+  return vector;
 }
 
 /** The `errors` of all measurements, as vectors like `residual`. */

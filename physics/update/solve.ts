@@ -3,7 +3,13 @@ import { once } from "../../shared/once.js";
 import type { Problem } from "../inversion/problem.js";
 import type { Rule } from "../methods/method.js";
 import { addScaled } from "../numerics/arrays.js";
-import { accumulate, inverseOf, type Rows, times } from "../numerics/linear-algebra.js";
+import {
+  accumulate,
+  inverseOf,
+  type Rows,
+  times,
+  timesSparse,
+} from "../numerics/linear-algebra.js";
 import type { Comparison } from "./comparison.js";
 import type { NuisanceFit } from "./nuisance.js";
 import type { Change } from "./proposal.js";
@@ -48,9 +54,9 @@ export function solve(
 ): Solution {
   const { weights, states, prior } = problem;
   const changeFor = (state: number, force: number[]): number[] =>
-    times(inverse, force).map((value) => value * weights[state] * states[state].beta);
+    timesSparse(inverse, force).map((value) => value * weights[state] * states[state].beta);
   const forceOf = (state: number, residual: number[]): number[] =>
-    rules[state].gain ? times(rules[state].gain, residual) : residual;
+    rules[state].gain ? timesSparse(rules[state].gain, residual) : residual;
   const respond = (state: number, residual: number[]): number[] =>
     constrain(
       changeFor(state, forceOf(state, residual)),
