@@ -37,12 +37,13 @@ function coreBridge(
       centres[bin] < cutoff ? gamma[bin] + value - Math.log(Math.max(g[bin], EMPTY)) : 0,
     );
     const edge = u.indexOf(Math.min(...u.slice(first, end)), first);
-    // A repulsion that still falls there goes on inward along its tangent.
+    // A repulsion that still falls there goes on inward, and steepens as an exponential does at first.
     const fallTo = (bin: number): number =>
       (u[edge] - u[bin]) / (centres[bin] - centres[edge]) || 0;
     const slope = u[edge] > 0 ? Math.max(0, Math.min(fallTo(first), fallTo(2 * edge - first))) : 0;
     b = gamma.map((value, bin) => {
-      const outside = u[Math.max(bin, edge)] + slope * Math.max(0, centres[edge] - centres[bin]);
+      const rise = slope * Math.max(0, centres[edge] - centres[bin]);
+      const outside = u[Math.max(bin, edge)] + (rise && rise * Math.min(2, 1 + rise / u[edge] / 2));
       return bridge(Closure.KINOSHITA, value - outside * (outside < 0 ? attraction : 1));
     });
   }

@@ -1,11 +1,13 @@
 // What one iteration's basis sums say: the change that the method asks for, and how sure that is.
 import { workToRelax } from "../bonded/relaxation.js";
+import { USUAL_PARTICLES } from "../ensemble/box.js";
 import type { Problem } from "../inversion/problem.js";
 import { linearize } from "../inversion/table-rows.js";
 import { newton } from "../methods/newton.js";
 import { dot, largest, sumOver } from "../numerics/arrays.js";
 import { inverseOf, type Rows, times } from "../numerics/linear-algebra.js";
 import type { Iterate } from "../../shared/generated/iozi/v1/iteration.js";
+import type { StateModel } from "../targets/state-model.js";
 import type { Comparison } from "./comparison.js";
 import { densityErrors } from "./distortions.js";
 import { bondedMisfits, excessMisfit, misfitOf } from "./misfit.js";
@@ -29,6 +31,10 @@ const LEAST_LEFT = 1 / 3;
 
 /** In kT: the error from one open fault that is worth so many frames. */
 const [OPEN, MOST_TO_DECIDE] = [0.03, 8_000];
+
+/** A frame of a larger box than the usual one tells that much more. */
+const mostToDecide = ({ box }: StateModel): number =>
+  MOST_TO_DECIDE * Math.min(1, USUAL_PARTICLES / box.total);
 
 export function assess(problem: Problem, iterate: Iterate, comparisons: Comparison[]): Assessment {
   const { method, weights, rows } = problem;
@@ -130,13 +136,17 @@ export function isWellTested(
   { nuisances }: Assessment,
   state: number,
 ): boolean {
-  return nuisances[state].evidence.frames >= Math.min(MOST_TO_DECIDE / 4, 2 * states[state].frames);
+  return (
+    nuisances[state].evidence.frames >=
+    Math.min(mostToDecide(states[state]) / 4, 2 * states[state].frames)
+  );
 }
 
 /** The frames that are still wanted, if the data leave open a fault that matters or could not yet show a wrong density. */
 function framesToDecide(problem: Problem, assessment: Assessment): number {
   const wanted = assessment.nuisances.map(({ suspects, evidence, visibilityOf }, i) => {
-    const left = Math.min(MOST_TO_DECIDE, 2 * problem.states[i].frames) - evidence.frames;
+    const left =
+      Math.min(mostToDecide(problem.states[i]), 2 * problem.states[i].frames) - evidence.frames;
     if (evidence.miss.length === 0 || left <= 0) return 0;
     const impact = (fault: { effect: number[] }): number => impactOf(problem, assessment, i, fault);
     const isOpen =

@@ -5,7 +5,7 @@ import { hasStrayBlocks, isCaged } from "../ensemble/phase-checks.js";
 import type { Problem } from "../inversion/problem.js";
 import { recallsPacking, workOf } from "../inversion/schedule.js";
 import { softenedSeed } from "../inversion/seed.js";
-import { addScaled, ROUNDING } from "../numerics/arrays.js";
+import { addScaled, rms, ROUNDING } from "../numerics/arrays.js";
 import { times, transposed } from "../numerics/linear-algebra.js";
 import { averagedIn, begunWith, latestOnly } from "./average.js";
 import { ngWeights } from "./ng.js";
@@ -70,9 +70,15 @@ export function update(problem: Problem, iterate: Iterate, proposal: Proposal): 
   const isWhole = next.every(
     (value, k) => Math.abs(value - coefficients[k] - step.change[k]) < ROUNDING,
   );
+  const moved = addScaled(coefficients, -1, iterate.history.at(-1)?.coefficients ?? coefficients);
   const mean =
     isWhole && !isBiased
-      ? begunWith(proposal, next, workOf(effort), iterate.summaries.at(-1)?.residual ?? 0)
+      ? begunWith(
+          proposal,
+          next,
+          workOf(effort),
+          rms(problem.rows.occupied(proposal.linear.valuesOf(moved))),
+        )
       : undefined;
   const signal = Math.max(1 / 2, 1 - decrementLeft(proposal) / step.decrement.found);
   const output = mean ? next : after(change.map((value) => signal * value));

@@ -154,7 +154,7 @@ test("a swing off the wall is not cut, since its neighbours balance it", (t) => 
 test("Newton's output begins the mean if it is near, and else only its signal is taken", (t) => {
   const exact = { ...problem, method: METHODS.newton };
   const change = first.coefficients.map(() => 0.01);
-  const earlierRun = { ...first, average: Average.create(), summaries: [{ residual: 0 }] };
+  const earlierRun = { ...first, average: Average.create() };
   const perDecrement = (2 * change.length) / comparison.observation.frames;
   // Noise leaves a decrement of 1, and the sampled response adds `added` to it.
   const after = (added, iterate = earlierRun) => {
