@@ -67,7 +67,7 @@ function settingOf(
 ): Setting {
   const point = job.states[state];
   const { densities } = point;
-  const fewest = Math.max(USUAL_PARTICLES, particlesForMolecules(point));
+  const fewest = Math.max(USUAL_PARTICLES, particlesForMolecules(job, point));
   const total = options.particles ?? particlesFor(densities, job.dimension, cutoff, fewest);
   const { box, molecules } = withMolecules(
     job,

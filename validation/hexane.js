@@ -35,7 +35,7 @@ console.log(verdict, `${moves} moves.`);
 if (!existsSync(measured)) {
   iozi(["export", out, "--format", "lammps", "--out", join(WORK, "u.table")]);
   const script = readFileSync(join(WORK, "u.run.in"), "utf8").replace(/^run \d+/m, `run ${STEPS}`);
-  execFileSync("lmp", ["-screen", "none"], { cwd: WORK, input: script });
+  execFileSync("lmp", ["-screen", "none", "-log", "none"], { input: script });
   const topology = ["--topology", join(WORK, "u.start.data"), "--bonded"];
   iozi(["measure", join(WORK, "u.run.dump"), ...topology, "--first", "100", "--out", measured]);
 }

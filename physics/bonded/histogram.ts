@@ -30,13 +30,16 @@ export interface Histogram {
 const MOST_BINS = 400;
 /** A type without a target has so many bins. Those of a bond end this many kT above its minimum. */
 const [USUAL_BINS, VISITED] = [180, 16];
+/** In sides of the box: a little more than the way to its corner. */
+const FARTHEST = 0.87;
 /** The steps in which a bond's potential is searched, up to half the box. */
 const SEARCH = 4_096;
 
 /** Each edge goes to the nearest that the engine can tell apart, and one wide bin covers what lies outside on each side. */
 function onLattice(edges: readonly number[], coordinate: Coordinate, box: Box): number[] {
   const [{ low, high }, unit] = [coordinate, coordinate.unit(box)];
-  const end = coordinate.isLength ? Math.max(box.side / 2, edges[edges.length - 1]) : high;
+  // Every term must be counted, or the spline that keeps its coefficient would make up for the others.
+  const end = coordinate.isLength ? FARTHEST * box.side : high;
   const all = [low, ...edges, end];
   const whole = all.map((edge) => Math.round((clamp(edge, low, end) - low) / unit));
   return [...new Set(whole)].map((units) => low + units * unit);

@@ -2,15 +2,20 @@
 import { refusal } from "../../shared/errors.js";
 import type { Job, StatePoint } from "../../shared/generated/iozi/v1/job.js";
 import type { Topology } from "../../shared/generated/iozi/v1/topology.js";
-import { boxSide } from "../../shared/geometry.js";
+import { boxSide, meanSpacing } from "../../shared/geometry.js";
 import { LIMITS } from "../../shared/limits.js";
 import { rounded } from "../../shared/message-text.js";
 import { bondedName, ofSpecies } from "../../shared/molecules.js";
-import { apportion, type Box } from "../ensemble/box.js";
+import { apportion, type Box, leastParticles } from "../ensemble/box.js";
 import { ROUNDING, sum } from "../numerics/arrays.js";
 import { coordinateOf } from "./coordinate.js";
 import { heldEnergy } from "./held-energy.js";
-import { type Histogram, histogramOfPotential, histogramOfTarget } from "./histogram.js";
+import {
+  type Histogram,
+  histogramOfPotential,
+  histogramOfTarget,
+  visitedLengths,
+} from "./histogram.js";
 
 export interface MoleculesInBox {
   topology: Topology;
@@ -30,11 +35,31 @@ const NARROWEST = 8;
 const beadsInMolecule = ({ densities, moleculeDensities }: StatePoint): number =>
   sum(densities) / sum(moleculeDensities);
 
+/** In mean spacings: how far the potential of a held bond is searched. */
+const SEARCHED = 16;
+/** Half the box is at least this many of the longest bonds. */
+const MARGIN = 1.05;
+
+function longestBond({ bonded, topology }: Job, point: StatePoint): number {
+  const longest = SEARCHED * meanSpacing(sum(point.densities), 3);
+  const lengths = (topology?.types ?? []).map((type, t) => {
+    if (!coordinateOf(type).isLength) return 0;
+    const { x = [], y = [] } = point.distributions.at(t) ?? {};
+    return (
+      x.findLast((_, row) => y[row] > 0) ??
+      visitedLengths(heldEnergy(bonded[t].potential!, type), longest)[1]
+    );
+  });
+  return Math.max(0, ...lengths);
+}
+
 /** The least N to choose for a state. */
-export function particlesForMolecules(point: StatePoint): number {
-  return point.moleculeDensities.length > 0
-    ? Math.ceil(FEWEST_MOLECULES * beadsInMolecule(point) - ROUNDING)
-    : 0;
+export function particlesForMolecules(job: Job, point: StatePoint): number {
+  if (!job.topology) return 0;
+  return Math.max(
+    Math.ceil(FEWEST_MOLECULES * beadsInMolecule(point) - ROUNDING),
+    leastParticles(point.densities, 3, MARGIN * longestBond(job, point)),
+  );
 }
 
 /** The fewest whole molecules that have so many beads, and one of each kind at least. */
@@ -59,10 +84,10 @@ function histogramsIn(
       ? histogramOfTarget(curve, coordinate, box)
       : histogramOfPotential(heldEnergy(bonded[t].potential!, type), coordinate, box);
     const [inner, outer] = [bins.edges[1], bins.edges.at(-2)!];
-    if (coordinate.isLength && outer >= box.side / 2)
+    if (coordinate.isLength && outer >= box.side / 2 - coordinate.unit(box))
       throw refusal(
         `${bondedName(type)} reaches past half the box, which is ${rounded(box.side / 2)}`,
-        "Check that it has the unit of length of the density, or raise --particles.",
+        "Check that it has the unit of length of the density, and raise --particles or leave it out.",
         { file: curve?.source },
       );
     if (outer - inner < NARROWEST * coordinate.unit(box) && inner > coordinate.low)

@@ -97,7 +97,11 @@ export function boxFor(
     densities,
     job.dimension,
     cutoff,
-    Math.max(fewest, particlesForMolecules(point), isLarge ? FOR_LARGE_TARGETS : USUAL_PARTICLES),
+    Math.max(
+      fewest,
+      particlesForMolecules(job, point),
+      isLarge ? FOR_LARGE_TARGETS : USUAL_PARTICLES,
+    ),
   );
   const canCopy =
     theirs !== undefined &&

@@ -10,7 +10,9 @@ import {
   times,
   timesTransposed,
 } from "../numerics/linear-algebra.js";
+import { applyStencils } from "../numerics/regression.js";
 import { type Comparison, covarianceBetween, errorsOf, isCovariant } from "./comparison.js";
+import { blockScatter } from "./target-noise.js";
 
 export interface Predictions {
   /** Their places among the data. */
@@ -48,6 +50,16 @@ export function predictionsOf(comparison: Comparison, inverse: Rows): Prediction
       row[i] > 0 ? sumOver(scatter.length, (k) => scatter[k][i] ** 2) / row[i] : 0,
     ),
   );
+  // So are the frames of a target. Molecules are so slow that single bins tell too little of that.
+  const ofBlocks = (state.molecules ? blockScatter(comparison, comparison.features) : []).map(
+    (sums) => missOf(applyStencils(stencils, sums)),
+  );
+  const beyondBins = left.map((row, i) =>
+    Math.max(
+      0,
+      sumOver(ofBlocks.length, (k) => ofBlocks[k][i] ** 2) / row[i] - 1 / state.frames || 0,
+    ),
+  );
   const decrement = dot(times(inverse, residual), residual);
   const nonlinear = (decrement / 2) ** 2 / state.box.total;
   const variances = measurements.flatMap((each) => each.variances);
@@ -58,7 +70,10 @@ export function predictionsOf(comparison: Comparison, inverse: Rows): Prediction
     const total = left.map((row, i) =>
       row.map(
         (value, j) =>
-          value * (share * Math.sqrt(ofSimulation[i] * ofSimulation[j]) + shared) +
+          value *
+            (share * Math.sqrt(ofSimulation[i] * ofSimulation[j]) +
+              shared +
+              Math.sqrt(beyondBins[i] * beyondBins[j])) +
           (i === j ? variances[places[i]] : 0),
       ),
     );

@@ -3,7 +3,7 @@ import { range } from "d3-array";
 import { histogramsOf } from "../bonded/molecules.js";
 import { addScaled } from "../numerics/arrays.js";
 import { inverseOf, type Rows, squareRoot, times } from "../numerics/linear-algebra.js";
-import { sumsOf } from "../observables/bin-sums.js";
+import { type BinSum, sumsOf } from "../observables/bin-sums.js";
 import { OBSERVABLES } from "../observables/index.js";
 import {
   type Comparison,
@@ -23,27 +23,48 @@ export interface TargetNoise {
 const padded = ({ residual }: Comparison, own: readonly number[]): number[] =>
   residual.map((_, datum) => own[datum] ?? 0);
 
+/** Chains remember their shapes for longer than their g shows, so their blocks are joined until there are so few. */
+const BLOCKS_OF_MOLECULES = 8;
+
 /**
- * Blocks give the noise of the basis sums directly. An error column, or the roughness of a table, gives
- * only single bins, so their correlation is taken to be that of our own frames.
+ * Some sums less their mean, for each stretch of the targets' blocks. Their outer products sum to the
+ * covariance of that mean. Stretches of several blocks overlap (Meketon and Schmeiser 1984).
  */
-function noiseOfBasis({ state, basis, basisCovariance }: Comparison): Rows {
-  const { g, ideal, frames, blocks } = state;
-  if (blocks === 0)
-    return squareRoot(basisCovariance.map((row) => row.map((value) => value / frames)));
-  // (n − 1)/(n − 3) is the variance of Student's t.
-  const factor = 1 / Math.sqrt(blocks * (blocks - 3));
+export function blockScatter({ state }: Comparison, sums: readonly BinSum[]): Rows {
+  const { g, ideal, blocks } = state;
+  if (blocks === 0) return [];
+  const length = state.molecules ? Math.floor(blocks / BLOCKS_OF_MOLECULES) || 1 : 1;
+  const stretches = blocks - length + 1;
+  // With k degrees of freedom, Student's t has the variance k/(k − 2).
+  const freedom = (length > 1 ? 3 / 2 : 1) * (blocks / length - 1);
+  const factor = Math.sqrt(freedom / (freedom - 2) / (length * (stretches - 1) * stretches));
   const deviation = (i: number): Rows => [
     ...ideal.map((row, pair) =>
       row.map(
         (pairs, bin) => factor * pairs * (g[pair] ? g[pair].blocks[i][bin] - g[pair].g[bin] : 0),
       ),
     ),
-    ...histogramsOf(state).map(({ terms, target }) =>
-      (target?.shares ?? []).map((share, bin) => factor * terms * (target!.blocks[i][bin] - share)),
+    ...histogramsOf(state).map(({ terms, edges, target }) =>
+      edges.map((_, bin) =>
+        target ? factor * terms * (target.blocks[i][bin] - target.shares[bin]) : 0,
+      ),
     ),
   ];
-  return range(blocks).map((i) => sumsOf(basis, deviation(i)));
+  const ofBlocks = range(blocks).map((i) => sumsOf(sums, deviation(i)));
+  return range(stretches).map((first) =>
+    ofBlocks.slice(first, first + length).reduce((a, b) => addScaled(a, 1, b)),
+  );
+}
+
+/**
+ * Blocks give the noise of the basis sums directly. An error column, or the roughness of a table, gives
+ * only single bins, so their correlation is taken to be that of our own frames.
+ */
+function noiseOfBasis(comparison: Comparison): Rows {
+  const { state, basis, basisCovariance } = comparison;
+  return state.blocks > 0
+    ? blockScatter(comparison, basis)
+    : squareRoot(basisCovariance.map((row) => row.map((value) => value / state.frames)));
 }
 
 /** What the basis sums do when other data of the same frames happen to be off by `error`. */

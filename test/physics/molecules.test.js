@@ -85,6 +85,17 @@ test("a liquid of trimers gives back its pair potential and its terms together",
     t.true(bondedMiss(result.potential[name], TERMS[name].u) < 0.08, name);
 });
 
+test("the box is made to hold a soft bond, and a given one that does not is refused", async (t) => {
+  const dimers = { topology: chains(2), density: 3, cutoff: 1, systems: 1, sweeps: 8, ...machine };
+  const potential = { "A-A": nothing, "bond.A-A": "harmonic:k=2,at=0" };
+  const { box } = await simulate({ ...dimers, potential });
+  // Such a bond is 16 kT up at r = √8.
+  t.true(box > 2 * Math.sqrt(8));
+  await t.throwsAsync(simulate({ ...dimers, potential, particles: 200 }), {
+    message: /bond\.A-A reaches past half the box/,
+  });
+});
+
 test("long chains that a short run cannot turn draw a warning", async (t) => {
   const potential = { "A-A": "lj:epsilon=0.3", ...NAMED };
   const melt = { topology: chains(24), density: 0.7, particles: 96, cutoff: 2, ...machine };
