@@ -7,7 +7,7 @@ import { counted, rounded } from "../shared/message-text.js";
 import { pairIndex } from "../shared/pairs.js";
 import { heldEnergy } from "./bonded/held-energy.js";
 import { histogramsOf, particlesForMolecules, withMolecules } from "./bonded/molecules.js";
-import { unrelaxedChains } from "./bonded/relaxation.js";
+import { relaxationOfAttempt, unrelaxedChains } from "./bonded/relaxation.js";
 import {
   assembleEnsemble,
   checkEffort,
@@ -35,7 +35,7 @@ const VECTORS_PER_FRAME = 2_000;
 /** 20,000 frames: about 0.004 kT of noise in a potential found from them. */
 const DEFAULT_SYSTEMS = 32;
 const DEFAULT_SWEEPS = 5_000;
-/** A run whose halves differ goes on from where it stands, at most this many times in all. */
+/** A run whose halves differ, or whose molecules have not relaxed, goes on from where it stands, at most this many times in all. */
 const ATTEMPTS = 3;
 
 /** The nearest of 1, 2 and 5 times a power of ten. */
@@ -163,12 +163,18 @@ export function simulation(job: Job): Procedure {
     advance(iterate, ensembles, tallies) {
       const observations = settings.map((setting, i) => observe(setting, ensembles[i], tallies[i]));
       const drifting = observations.some(isDrifting);
-      const finished = !drifting || iterate.iteration >= ATTEMPTS;
+      const left = ATTEMPTS - iterate.iteration;
+      const chains = relaxationOfAttempt(
+        iterate,
+        observations.map((observation) => ({ observation })),
+        left,
+      );
+      const finished = !(drifting || chains.isWorthMore) || left <= 0;
       const found = [
         ...settings.flatMap((setting, i) =>
           phaseDiagnostics(setting, observations[i], sweeps, whereOf(job, i)),
         ),
-        ...unrelaxedChains(Math.min(...observations.map(({ relaxation }) => relaxation))),
+        ...unrelaxedChains(chains.atMiddle),
         ...(drifting ? [SHORT_EQUILIBRATION] : []),
         ...diagnostics,
       ];
@@ -189,7 +195,13 @@ export function simulation(job: Job): Procedure {
       const warmStarts = observations.map(({ warmStart }) => warmStart);
       return {
         outcome,
-        next: { ...iterate, iteration: iterate.iteration + 1, warmStarts, moves: outcome.moves },
+        next: {
+          ...iterate,
+          iteration: iterate.iteration + 1,
+          warmStarts,
+          moves: outcome.moves,
+          relaxation: job.topology ? chains.atEnd : 0,
+        },
       };
     },
   };

@@ -64,7 +64,7 @@ const rows = process.argv.slice(2).flatMap((folder) => {
     density: typeof density === "number" ? density : sum(Object.values(density)),
     "bin-width": outer - inner,
   };
-  run(["simulate", ...flags({ ...fluid, particles, cutoff: CUTOFF, sweeps: 2400 })], simulated);
+  run(["simulate", ...flags({ ...fluid, particles, cutoff: CUTOFF, systems: 16 })], simulated);
 
   const result = run(["invert", ...trajectory, "--cutoff", String(CUTOFF)], inverted);
   const warnings = result.diagnostics.flatMap(({ warning, code }) => (warning ? code : []));

@@ -37,6 +37,23 @@ export function workToRelax(job: Job, iterate: Iterate, simulated: Simulated): n
   return isFree && sweeps <= LONGEST_FOR_MOLECULES ? LIMITS.blocks * sweeps : 0;
 }
 
+/**
+ * A simulation measures in one attempt alone, so what counts is the middle of its production. It is worth
+ * going on if the attempts that are left would get there.
+ */
+export function relaxationOfAttempt(
+  iterate: Iterate,
+  simulated: Simulated,
+  attemptsLeft: number,
+): { atMiddle: number; atEnd: number; isWorthMore: boolean } {
+  const { sweeps = 1, equilibration = 0 } = iterate.effort ?? {};
+  const whole = ownOf(simulated) * (1 + equilibration / sweeps);
+  const atEnd = iterate.relaxation + whole;
+  const atMiddle = atEnd - ownOf(simulated) / 2;
+  const isWorthMore = atMiddle < RELAXED && atMiddle + attemptsLeft * whole >= RELAXED;
+  return { atMiddle, atEnd, isWorthMore };
+}
+
 export function unrelaxedChains(relaxation: number): Diagnostic[] {
   const finding = `The molecules have not relaxed within this run: their end-to-end vectors keep about ${Math.round(100 * Math.exp(-relaxation))}% of their start. What depends on the shape of whole chains may be off by more than the error bars.`;
   return relaxation < RELAXED ? [diagnostic("chains-not-relaxed", finding)] : [];
