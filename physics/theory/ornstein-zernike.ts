@@ -7,7 +7,7 @@ import { SHELL_WIDTH } from "../ensemble/wave-vectors.js";
 import { sumOver, tabulate, type Values } from "../numerics/arrays.js";
 import { LOG_GRID, radialTransform } from "../numerics/fftlog.js";
 import type { Rows } from "../numerics/linear-algebra.js";
-import { applyStencils, evenRegression } from "../numerics/regression.js";
+import { applyStencils, evenRegression, type Stencil } from "../numerics/regression.js";
 
 /** Matrices over the species are given by their pairs. */
 function decomposed(s: Values, species: number): EigenvalueDecomposition {
@@ -65,6 +65,9 @@ const FADE = 0.25;
 /** In reduced units. Below this an even function no longer changes, so one stencil serves. */
 export const FLAT = 0.02;
 
+/** Every guess of S has the same wave numbers, and their stencils cost more than a transform. */
+const ontoGrid = new WeakMap<readonly number[], Stencil[]>();
+
 /**
  * The inverse Fourier transform of some `spectra`, from the wave numbers `y` to the distances `x`: regression
  * onto the logarithmic grid, then FFTLog. Target and simulation go through the same one.
@@ -78,10 +81,13 @@ export function inverseTransform(
   const highest = y[y.length - 1];
   const [flat, end] = [bisectLeft(LOG_GRID, FLAT), bisectLeft(LOG_GRID, highest)];
   const grid = LOG_GRID.slice(flat, end);
-  const stencils = evenRegression(y, grid, SHELL_WIDTH).map(({ indices, weights }, i) => {
-    const share = Math.sin((Math.PI / 2) * Math.min(1, (1 - grid[i] / highest) / FADE)) ** 2;
-    return { indices, weights: weights.map((weight) => share * weight) };
-  });
+  const stencils =
+    ontoGrid.get(y) ??
+    evenRegression(y, grid, SHELL_WIDTH).map(({ indices, weights }, i) => {
+      const share = Math.sin((Math.PI / 2) * Math.min(1, (1 - grid[i] / highest) / FADE)) ** 2;
+      return { indices, weights: weights.map((weight) => share * weight) };
+    });
+  ontoGrid.set(y, stencils);
   const onGrid = spectra.map((spectrum) => {
     const smooth = applyStencils(stencils, spectrum);
     const values = new Float64Array(end).fill(smooth[0], 0, flat);

@@ -38,7 +38,8 @@ interface Expansion {
   projections: Rows;
 }
 
-function expand(x: readonly number[], g: Rows, dimension: number): Expansion {
+/** For any g at the reduced distances `x`. */
+function planExpansion(x: readonly number[], dimension: number): (g: Rows) => Expansion {
   const range = x[x.length - 1];
   const intervals = Math.min(Math.ceil(range / KNOT_SPACING), MOST_KNOTS);
   const knots = tabulate(intervals + 1, (i) => (range * i) / intervals);
@@ -47,13 +48,9 @@ function expand(x: readonly number[], g: Rows, dimension: number): Expansion {
   const values = new Float64Array(4);
   for (let i = 0; i < end; i++) {
     const first = splineBasis(knots, LOG_GRID[i], values);
-    values.forEach((value, k) => (splines[first + k][i] = value));
+    for (let k = 0; k < 4; k++) splines[first + k][i] = values[k];
   }
   const stencils = evenRegression(x, LOG_GRID.slice(flat, end), SMOOTHING);
-  const h = g.map((ofPair) => {
-    const smooth = applyStencils(stencils, ofPair);
-    return tabulate(end, (i) => smooth[Math.max(0, i - flat)] - 1);
-  });
   const step = Math.log(LOG_GRID[1] / LOG_GRID[0]);
   const weighted = splines.map((spline) =>
     spline.map(
@@ -61,13 +58,26 @@ function expand(x: readonly number[], g: Rows, dimension: number): Expansion {
     ),
   );
   const transform = radialTransform(dimension);
-  return {
-    overlap: weighted.map((a, k) => splines.map((b, l) => (Math.abs(k - l) < 4 ? dot(a, b) : 0))),
-    basis: transform.forward(splines, WAVES),
-    h: transform.forward(h, WAVES),
-    projections: h.map((ofPair) => times(weighted, ofPair)),
+  const overlap = weighted.map((a, k) =>
+    splines.map((b, l) => (Math.abs(k - l) < 4 ? dot(a, b) : 0)),
+  );
+  const basis = transform.forward(splines, WAVES);
+  return (g) => {
+    const h = g.map((ofPair) => {
+      const smooth = applyStencils(stencils, ofPair);
+      return tabulate(end, (i) => smooth[Math.max(0, i - flat)] - 1);
+    });
+    return {
+      overlap,
+      basis,
+      h: transform.forward(h, WAVES),
+      projections: h.map((ofPair) => times(weighted, ofPair)),
+    };
   };
 }
+
+/** The faults of a table are tried one after another, most of them at the same distances. */
+let last: { key: string; expand: (g: Rows) => Expansion } | undefined;
 
 /** `g` is [pair][point] at the reduced distances `x`; `fractions` are √(x_a x_b). Returns [wave][pair]. */
 export function structureFromG(
@@ -77,7 +87,9 @@ export function structureFromG(
   fractions: readonly number[],
   dimension: number,
 ): Rows {
-  const { overlap, basis, h, projections } = expand(x, g, dimension);
+  const key = [dimension, ...x].join();
+  if (last?.key !== key) last = { key, expand: planExpansion(x, dimension) };
+  const { overlap, basis, h, projections } = last.expand(g);
   const [pairs, size, byWave] = [pairsOf(species), basis.length, transposed(basis)];
   const measure = WAVES.map(
     (y) => (dimension * ballVolume(y, dimension) * WAVE_SPACING) / y / (2 * Math.PI) ** dimension,
