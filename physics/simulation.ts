@@ -139,9 +139,7 @@ export function simulation(job: Job): Procedure {
   const moves = sum(settings.map(({ box }) => movesOf(effort, box)));
   const diagnostics = [
     ...job.diagnostics,
-    ...settings.flatMap((setting, i) =>
-      roundingNotes(setting, job.species, job.states[i].densities),
-    ),
+    ...settings.flatMap((setting, i) => roundingNotes(setting, job.species, job.states[i])),
   ];
   const sizes = settings.map(({ box }) => box.total).join(" and ");
   return {

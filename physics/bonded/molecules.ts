@@ -29,6 +29,8 @@ export interface MoleculesInBox {
 
 /** With fewer molecules, a chain meets its own images about as often as it meets others. */
 const FEWEST_MOLECULES = 16;
+/** Of the rarest kind, so that whole counts keep its concentration. */
+const RAREST = 4;
 /** In bins of the engine's tables: no finer distribution of a bond can be simulated. */
 const NARROWEST = 8;
 
@@ -58,6 +60,7 @@ export function particlesForMolecules(job: Job, point: StatePoint): number {
   if (!job.topology) return 0;
   return Math.max(
     Math.ceil(FEWEST_MOLECULES * beadsInMolecule(point) - ROUNDING),
+    Math.ceil((RAREST * sum(point.densities)) / Math.min(...point.moleculeDensities) - ROUNDING),
     leastParticles(point.densities, 3, MARGIN * longestBond(job, point)),
   );
 }

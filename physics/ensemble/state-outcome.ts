@@ -1,6 +1,6 @@
 import { median, range } from "d3-array";
 import { diagnostic, harmless } from "../../shared/diagnostics/diagnostic.js";
-import { Curve, type Diagnostic } from "../../shared/generated/iozi/v1/job.js";
+import { Curve, type Diagnostic, type StatePoint } from "../../shared/generated/iozi/v1/job.js";
 import type { StateOutcome } from "../../shared/generated/iozi/v1/outcome.js";
 import { histogramsOf } from "../bonded/molecules.js";
 import { tabulate } from "../numerics/arrays.js";
@@ -83,13 +83,16 @@ export function stateOutcome(
 
 /** A note on the composition, when whole counts change it. */
 export function roundingNotes(
-  { box }: Setting,
+  { box, molecules }: Setting,
   species: readonly string[],
-  densities: readonly number[],
+  point: StatePoint,
 ): Diagnostic[] {
-  const rounding = roundingOf(densities, box.particles);
+  const [names, densities, whole] = molecules
+    ? [molecules.topology.kinds.map(({ name }) => name), point.moleculeDensities, molecules.counts]
+    : [species, point.densities, box.particles];
+  const rounding = roundingOf(densities, whole);
   if (rounding < 1e-6) return [];
-  const counts = species.map((name, a) => `${box.particles[a]} ${name}`).join(", ");
+  const counts = names.map((name, a) => `${whole[a]} ${name}`).join(", ");
   const finding =
     `Whole counts (${counts}) change the density of a species by up to ${(100 * rounding).toPrecision(2)}%. ` +
     "The total density is kept, and g is normalised by the counts used.";

@@ -4,10 +4,9 @@ import type { Job } from "../../shared/generated/iozi/v1/job.js";
 import { type Histogram, visitedLengths } from "../bonded/histogram.js";
 import { histogramsOf } from "../bonded/molecules.js";
 import { LARGEST_ENERGY } from "../ensemble/potential-tables.js";
-import { centresOf } from "../ensemble/state-outcome.js";
 import type { BondedParametrization } from "../forms/bonded-form.js";
 import { BONDED_FORMS } from "../forms/index.js";
-import { dot, sum, tabulate } from "../numerics/arrays.js";
+import { sum, tabulate } from "../numerics/arrays.js";
 import type { RadialFunction } from "../potential/evaluate.js";
 import type { StateModel } from "../targets/state-model.js";
 
@@ -24,9 +23,10 @@ export interface BondedModel extends BondedParametrization {
 /** Whole and half degrees for an angle. */
 const TABLE_ROWS = 361;
 
+/** The width of an even distribution that is as dense on average. Unlike a variance, it holds for a dihedral too. */
 function spreadOf({ edges, target }: Histogram): number {
-  const [x, shares = []] = [centresOf(edges), target?.shares];
-  return sum(shares.map((share, bin) => share * x[bin] ** 2)) - dot(shares, x) ** 2;
+  const shares = target?.shares ?? [1];
+  return 1 / sum(shares.map((share, bin) => share ** 2 / (edges[bin + 1] - edges[bin])));
 }
 
 /** Over all angles, or from far up one wall of a bond to far up the other. */

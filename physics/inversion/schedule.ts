@@ -129,7 +129,7 @@ export function toleranceOf(
 export function workLeft({ options, states, fitted }: Problem, moves: number): number {
   if (options.tolerance !== undefined || (options.systems && options.sweeps)) return Infinity;
   return (
-    (BUDGET * Math.sqrt(fitted.length * states.length) - moves) /
+    (BUDGET * Math.sqrt(Math.max(1, fitted.length) * states.length) - moves) /
     sum(states.map(({ box }) => box.total))
   );
 }

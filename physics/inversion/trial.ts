@@ -87,9 +87,11 @@ function binMeans(
 }
 
 function virialSum(state: StateModel, axis: Axis, u: RadialFunction): BinSum {
+  // A bonded energy may hold any constant.
+  const floor = axis.row < state.ideal.length ? 0 : Math.min(...axis.edges.map(u));
   const means = binMeans(axis, u, 1, (r, weight, into) => {
     const virial = (u(r * (1 - STEP)) - u(r)) / STEP;
-    if (axis.isLength && u(r) < REACHED)
+    if (axis.isLength && u(r) < floor + REACHED)
       into[0] += weight * clamp(virial, -LARGEST_VIRIAL, LARGEST_VIRIAL);
   });
   return binSum(state, axis.row, means.flat());

@@ -46,7 +46,7 @@ const nameOf = ({ quantity, data }: MeasuredCurve): string => data.source || qua
 function* ofState({ job, fitted }: Problem, state: CurveState): Generator<Diagnostic> {
   const { curves, point } = state;
   const where = whereOf(job, state.state);
-  yield* roundingNotes(state, job.species, point.densities);
+  yield* roundingNotes(state, job.species, point);
   for (const curve of curves.filter(({ noiseKnown }) => !noiseKnown))
     yield diagnostic(
       "target-noise-unknown",

@@ -1,7 +1,7 @@
 // The nuisance parameters of g: the ways in which a table of it may be off.
 import { Normalization } from "../../shared/generated/iozi/v1/job.js";
 import type { Averages } from "../ensemble/observe.js";
-import { closedBoxShape, normalizationShape } from "../targets/finite-size.js";
+import { betweenMolecules, closedBoxShape, normalizationShape } from "../targets/finite-size.js";
 import type { StateModel } from "../targets/state-model.js";
 import type { Nuisance } from "./observable.js";
 
@@ -35,7 +35,11 @@ const boxSize: Source = (state, simulated) => {
   const [{ size, box }, shape] = [state, closedBoxShape(state, simulated)];
   const error = Math.hypot(size.inverseError, SECOND_ORDER * (size.inverse - 1 / box.total));
   return [
-    { name: "size of the box", prior: { error }, change: (g, pair, bin) => g[bin] * shape[pair] },
+    {
+      name: "size of the box",
+      prior: { error },
+      change: (g, pair, bin) => betweenMolecules(state, g[bin]) * shape[pair],
+    },
   ];
 };
 

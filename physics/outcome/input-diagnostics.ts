@@ -20,7 +20,7 @@ const COARSE = { forWall: 0.025, forAny: 0.075 };
 function* ofState({ job, method }: Problem, state: StateModel): Generator<Diagnostic> {
   const { size, point, s, cuts, noiseKnown } = state;
   const where = whereOf(job, state.state);
-  yield* roundingNotes(state, job.species, point.densities);
+  yield* roundingNotes(state, job.species, point);
   if (size.evidence)
     yield diagnostic(
       "size-inferred",

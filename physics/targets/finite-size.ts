@@ -39,12 +39,20 @@ export function sizeFactors(state: StateModel, simulated: Averages): number[] {
   );
 }
 
+/** The part of g that feels the size of the box. In a dilute solution, all above 1 is pairs within a molecule, which do not. */
+export function betweenMolecules({ molecules }: StateModel, g: number): number {
+  return molecules ? Math.min(g, 1) : g;
+}
+
 /** The targets as pairs, and then as bonded terms, in one frame of our box. */
 export function correctedCounts(state: StateModel, simulated: Averages): Rows {
   const factors = sizeFactors(state, simulated);
   const wanted = [
     ...state.g.map((target, pair) =>
-      target?.g.map((g, bin) => state.ideal[pair][bin] * g * factors[pair]),
+      target?.g.map((g, bin) => {
+        const [pairs, between] = [state.ideal[pair][bin], betweenMolecules(state, g)];
+        return pairs * between * factors[pair] + pairs * (g - between);
+      }),
     ),
     ...histogramsOf(state).map(({ terms, target }) => target?.shares.map((share) => terms * share)),
   ];

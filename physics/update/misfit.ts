@@ -1,6 +1,6 @@
 // How far a simulation's g is from its target, over the occupied bins within the cutoff.
 import { histogramsOf } from "../bonded/molecules.js";
-import { dot, sum } from "../numerics/arrays.js";
+import { dot, rms, sum } from "../numerics/arrays.js";
 import type { Comparison } from "./comparison.js";
 
 /** In standard errors. Noise is correlated between bins, so its rms can be this much of the usual one. */
@@ -25,9 +25,11 @@ function meanSquares(
   return { misfit: misfit / weight, noise: noise / weight };
 }
 
-/** The rms difference in g, of all pairs. */
+/** The rms difference in g, of all pairs. Where there is no g, that of the bonded distributions. */
 export const misfitOf = (comparison: Comparison): number =>
-  Math.sqrt(meanSquares(comparison).misfit);
+  comparison.state.g.some(Boolean)
+    ? Math.sqrt(meanSquares(comparison).misfit)
+    : rms(bondedMisfits(comparison));
 
 /** The rms difference in the g of one pair that noise does not explain. */
 export function excessMisfit(comparison: Comparison, pair: number): number {

@@ -62,9 +62,17 @@ export function blockScatter({ state }: Comparison, sums: readonly BinSum[]): Ro
  */
 function noiseOfBasis(comparison: Comparison): Rows {
   const { state, basis, basisCovariance } = comparison;
-  return state.blocks > 0
-    ? blockScatter(comparison, basis)
-    : squareRoot(basisCovariance.map((row) => row.map((value) => value / state.frames)));
+  if (state.blocks > 0) return blockScatter(comparison, basis);
+  // A bonded distribution may come from fewer frames than g does.
+  const factors = basis.map(({ pair }) => {
+    const { terms = 0, target } = histogramsOf(state)[pair - state.ideal.length] ?? {};
+    return target ? Math.sqrt(Math.max(1, (state.frames * terms) / target.samples)) : 1;
+  });
+  return squareRoot(
+    basisCovariance.map((row, k) =>
+      row.map((value, l) => (factors[k] * factors[l] * value) / state.frames),
+    ),
+  );
 }
 
 /** What the basis sums do when other data of the same frames happen to be off by `error`. */

@@ -96,6 +96,32 @@ test("the box is made to hold a soft bond, and a given one that does not is refu
   });
 });
 
+test("the errors of a bonded table widen its error bars, and an empty barrier is left open", async (t) => {
+  const { x } = TERMS["dihedral.A-A-A-A"];
+  const y = x.map((at) => Math.round(60 * Math.exp(-5 * (1 + Math.cos(radians(3 * at))))));
+  const r = grid(0, 1.5, 75);
+  const { potential } = await invert({
+    ...ideal,
+    g: { x: r, y: r.map(() => 1) },
+    hold: { "A-A": nothing, "bond.A-A": NAMED["bond.A-A"], "angle.A-A-A": NAMED["angle.A-A-A"] },
+    distributions: { "dihedral.A-A-A-A": { x, y, error: y.map(Math.sqrt) } },
+    iterations: 3,
+  });
+  const errorAt = (degrees) => potential["dihedral.A-A-A-A"].error[degrees + 180];
+  // Each well holds some 350 counts.
+  t.true([-60, 60].every((at) => errorAt(at) > 0.04 && errorAt(at) < 0.3));
+  t.true([-120, 0, 120].every((at) => errorAt(at) > 1));
+});
+
+test("a rare kind of molecule keeps its concentration", async (t) => {
+  const topology = { ...chains(4), solvent: { beads: ["A"], count: 150 } };
+  const potential = { "A-A": nothing, ...NAMED };
+  const short = { topology, potential, density: 0.3, cutoff: 1, systems: 1, sweeps: 8, ...machine };
+  t.deepEqual((await simulate(short)).molecules, { chain: 4, solvent: 600 });
+  const small = await simulate({ ...short, particles: 60 });
+  t.true(found(small, "composition-rounded").warning);
+});
+
 test("long chains that a short run cannot turn draw a warning", async (t) => {
   const potential = { "A-A": "lj:epsilon=0.3", ...NAMED };
   const melt = { topology: chains(24), density: 0.7, particles: 96, cutoff: 2, ...machine };
