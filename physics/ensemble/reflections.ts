@@ -1,4 +1,4 @@
-// Whether an ensemble reflects its particles, and between which cores: see docs/engine.md.
+// Whether an ensemble reflects its particles, and between which cores: see docs/internals/engine.md.
 import { min } from "d3-array";
 import {
   alignedCopy,
