@@ -122,5 +122,8 @@ export function apiReport(entry) {
     if (isOurs(symbol) && !exported.has(symbol))
       unexported.add(spellType(checker, symbol.name, type));
   }
-  return `${[...paragraphs, ...[...unexported].sort()].join("\n\n").replace(/import\("[^)]*\)\./g, "")}\n`;
+  const text = [...paragraphs, ...[...unexported].sort()].join("\n\n");
+  // The compiler orders the choices within a signature as it first met them.
+  const sorted = (choices) => choices.split(" | ").sort().join(" | ");
+  return `${text.replace(/import\("[^)]*\)\./g, "").replace(/"[^"]*"(?: \| "[^"]*")+/g, sorted)}\n`;
 }

@@ -9,6 +9,8 @@ import type { Observation } from "../ensemble/observe.js";
 type Simulated = readonly { observation: Observation }[];
 
 const RELAXED = 1;
+/** The correlation falls fastest at first, and slower modes than it shape the pairs, so a start is forgotten only after so many. */
+const FORGOTTEN = 4;
 /** In sweeps: the longest that a system runs in one iteration, or that a run goes on only for its molecules to relax. */
 export const LONGEST_FOR_MOLECULES = 7_680;
 
@@ -21,13 +23,13 @@ export function relaxationAfter({ relaxation, warmStarts }: Iterate, simulated: 
 }
 
 /** In sweeps. Zero for single beads. */
-export function relaxationTime(
-  { topology }: Job,
-  { effort }: Iterate,
-  simulated: Simulated,
-): number {
+function relaxationTime({ topology }: Job, { effort }: Iterate, simulated: Simulated): number {
   return topology ? (effort?.sweeps ?? 0) / ownOf(simulated) : 0;
 }
+
+/** The sweeps that a system should make before more systems are added, which share their starts. */
+export const sweepsToForget = (...given: Parameters<typeof relaxationTime>): number =>
+  FORGOTTEN * relaxationTime(...given);
 
 /** The systems × sweeps that would complete the relaxation, if that is within reach and the user set no aim of their own. */
 export function workToRelax(job: Job, iterate: Iterate, simulated: Simulated): number {

@@ -1,7 +1,7 @@
 // How much to simulate. Only the data and the options decide, never the hardware. Work is systems × sweeps.
 import { type Average, Effort, type Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import { LIMITS } from "../../shared/limits.js";
-import { LONGEST_FOR_MOLECULES, relaxationTime } from "../bonded/relaxation.js";
+import { LONGEST_FOR_MOLECULES, sweepsToForget } from "../bonded/relaxation.js";
 import { movesOf, POOL } from "../ensemble/assemble.js";
 import { FEWEST_BLOCKS } from "../ensemble/observe.js";
 import { clamp, ROUNDING, sum } from "../numerics/arrays.js";
@@ -243,7 +243,7 @@ export function scheduled(
     Math.min(GROWTH * work, assessment.framesToDecide() * problem.method.frameGap);
   const least = isNear ? Math.max(workToCheck(problem), toDecide()) : 0;
   const { sweeps, toRelax, ...relaxation } = equilibrationAfter(iterate, next, assessment, updated);
-  const slowest = Math.max(toRelax, relaxationTime(problem.job, iterate, assessment.comparisons));
+  const slowest = Math.max(toRelax, sweepsToForget(problem.job, iterate, assessment.comparisons));
   return {
     ...next,
     ...relaxation,

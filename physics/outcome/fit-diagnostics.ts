@@ -100,7 +100,7 @@ const equilibration: AnyTest = function* ({ assessment }) {
 
 const tolerance: AnyTest = function* ({ problem: { rows, options }, updated }) {
   const error = rows.largestError(updated.average.targetVariance);
-  const finding = `The targets alone leave ${rounded(error, 2)} kT of standard error, so work for a tolerance below ${rounded(POINTLESS * error, 1)} is pointless.`;
+  const finding = `The noise of your data alone leaves a standard error of up to ${rounded(error, 2)} kT, so work for a tolerance below ${rounded(POINTLESS * error, 1)} is pointless.`;
   if ((options.tolerance ?? Infinity) < POINTLESS * error)
     yield diagnostic("tolerance-below-target-noise", finding);
 };

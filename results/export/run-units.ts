@@ -33,7 +33,9 @@ export function withRunUnits(
   const [temperature, length] = [job.options?.temperature, job.lengthUnit];
   if (given.temperature === undefined && units.temperature !== undefined) {
     const unit = units.energyUnit ?? format.units?.energy;
-    notes.push(`Energies are in ${unit}, at the run's ${temperature} K. For kT, give --kt 1.`);
+    notes.push(
+      `Energies are in ${unit}, at the run's ${temperature} K. To have them in units of kT, give --kt 1.`,
+    );
   } else if (temperature && given.temperature && given.temperature !== temperature) {
     warnings.push(
       `The run was at ${temperature} K. --temperature ${given.temperature} scales its energies by the ratio of the two.`,

@@ -64,7 +64,7 @@ function wellFacts(job: Job, { well }: PairResult): Fact[] {
 
 function precisionFacts(job: Job, { held, largestError, extrapolatedBelow }: PairResult): Fact[] {
   return [
-    ["Largest error / kT", held ? "held" : rounded(largestError, 2)],
+    ["Largest error past the first peak / kT", held ? "held" : rounded(largestError, 2)],
     [over("Fitted from r", job.lengthUnit), held ? "–" : rounded(extrapolatedBelow)],
   ];
 }

@@ -173,7 +173,7 @@ export function callError(error: unknown, { address, tls }: Endpoint): unknown {
     const boilerplate = /^No connection established\. Last error: | Resolution note:.*/g;
     const why = details.replace(boilerplate, "");
     return new IoziError("cluster", `cannot reach ${where}: ${why.trim()}`, {
-      remedy: `Check that it runs there, ${hint}.`,
+      remedy: `Check that it runs there, ${hint}. The address comes from --coordinator, or else from IOZI_COORDINATOR.`,
       cause: error,
     });
   }
