@@ -46,7 +46,7 @@ function fitFacts(job: Job, outcome: Outcome, pair: number): Record<string, stri
     ...(fitted.priorError.length > 0 && {
       from_prior:
         ranges.length > 0
-          ? `${rangesText(ranges)}, where u comes more from the prior than from the data`
+          ? `${rangesText(ranges)}, where the error comes more from the prior than from noise`
           : "nowhere in the fitted range",
     }),
     error_holds: `one standard error from ${holds}`,

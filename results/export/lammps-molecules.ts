@@ -160,7 +160,11 @@ export const lammpsMolecules: MoleculeWriter = (pairs, model, pairLines) => {
     ],
     input,
     notes: [
-      ...(uneven ? ["LAMMPS has one mass for each type of atom, so each has its mean."] : []),
+      ...(uneven
+        ? [
+            "LAMMPS has one mass for each type of atom, so beads of one type are given their mean mass.",
+          ]
+        : []),
       `To run the molecules: lmp -in ${asOneWord(script)}`,
     ],
   };

@@ -182,7 +182,7 @@ function fitCaption(outcome: Outcome, fitted: Drawn[], scored: boolean): string 
       ? `The lower panel is u less the known potential, in a band of two standard errors. These come from ${holds}, and leave out ${omits}.`
       : `The lower panel is one standard error, from ${holds}. It leaves out ${omits}.`,
     fitted.some((pair) => priorRanges(pair).length > 0)
-      ? "Under the bars at the top, u comes more from the prior than from the data."
+      ? "Under the bars at the top, the error comes more from the prior than from noise."
       : fitted.some(({ priorError }) => priorError.length > 0) &&
           "The data outweigh the prior wherever u is fitted.",
   );

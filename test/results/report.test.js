@@ -151,7 +151,7 @@ browserTest("a fit to scattering data shows each curve, the units and the prior"
   ]);
   t.deepEqual(await texts('[aria-label="second y-axis label"]'), ["u(r) / K", "K"]);
   const [potential, , intensity, g] = await texts("figcaption");
-  t.regex(potential, /more from the prior than from the data/);
+  t.regex(potential, /error comes more from the prior than from noise/);
   t.regex(intensity, /a scale of 37.000 ± 0.012/);
   t.regex(g, /A prediction/);
   const height = async (label) =>

@@ -56,11 +56,11 @@ browserTest(
 
     await page.getByRole("link", { name: "argon" }).click();
     const report = page.frameLocator("iframe");
-    await report.locator("#verdict", { hasText: "Not finished" }).waitFor();
+    await report.locator("#verdict", { hasText: "Still running" }).waitFor();
     t.is(await report.locator("svg > title").first().textContent(), "Pair potential");
     t.is(await report.getByText(MARKUP).count(), 1);
     worker.becomes({ stallsAfter: null });
-    await report.locator("#verdict", { hasNotText: "Not finished" }).waitFor();
+    await report.locator("#verdict", { hasNotText: "Still running" }).waitFor();
     await eventually("the run's end", async () => (await cells("#run"))[3] === "finished");
     t.deepEqual(complaints, []);
 
