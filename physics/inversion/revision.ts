@@ -93,7 +93,9 @@ const longerTail: Reason = (fit) => {
     job.states.some((_, state) => causesOf(fit, state)[0]?.fault === "tail");
   if (!isAsked || options.cutoff !== undefined) return undefined;
   const isUneven = states[0].ranges?.some((range) => range < cutoff);
-  const longer = isUneven ? cutoff : longerCutoff(job, cutoff);
+  // The beads of real molecules always miss a little past the cutoff, and a longer one only leaves their pairs less well fixed.
+  const further = job.topology ? undefined : longerCutoff(job, cutoff);
+  const longer = isUneven ? cutoff : further;
   if (longer === undefined) return undefined;
   const remark = `The data ask for a longer potential, so the run begins again with the cutoff ${rounded(longer)}${isUneven ? " for every pair" : ""}.`;
   return { revision: { ...revision, cutoff: longer }, remark, isFresh: true };
