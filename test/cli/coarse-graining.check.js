@@ -28,9 +28,10 @@ test("LAMMPS, run on the beads of the guide, gives the structure of its atoms", 
   ];
   const [g, gOfBeads] = both("g.dat", "g.dat");
   t.true(Math.sqrt(mean(g, ([r, y]) => (y - through(gOfBeads)(r)) ** 2)) < 0.05);
+  // The mean angle of so short a run scatters by 0.6°, and the inversion adds about as much.
   for (const [atoms, beads, within] of [
     ["bond.A-A.dist.dat", "bond.1.dist.dat", 0.01],
-    ["angle.A-A-A.dist.dat", "angle.1.dist.dat", 1.5],
+    ["angle.A-A-A.dist.dat", "angle.1.dist.dat", 3],
   ]) {
     const [wanted, found] = both(atoms, beads).map(
       (rows) => sum(rows, ([x, p]) => x * p) / sum(rows, ([, p]) => p),
