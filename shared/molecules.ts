@@ -55,6 +55,13 @@ export function ofSpecies({ kinds }: Topology, amounts: readonly number[]): numb
   return Array.from(totals, (total = 0) => total);
 }
 
+/** How many terms of each bonded type there are in so many molecules of each kind. */
+export function termCounts({ kinds, types }: Topology, counts: readonly number[]): number[] {
+  const totals = types.map(() => 0);
+  kinds.forEach(({ terms }, kind) => terms.forEach(({ type }) => (totals[type] += counts[kind])));
+  return totals;
+}
+
 export interface Molecule {
   kind: number;
   /** Of each bead. */

@@ -1,6 +1,7 @@
 import { IoziError } from "./errors.js";
 import type { Ensemble, Slice, SystemState, Tally } from "./generated/iozi/v1/sampling.js";
 import { framesOf, isLastLeg, type Sweeps, wholeLeg } from "./legs.js";
+import { termCounts } from "./molecules.js";
 import { pairsOf, particlePairs } from "./pairs.js";
 import { blockRanges, movesPerSystem, SUM, tallyLayout } from "./tally-layout.js";
 import { WIDE_BYTES, wideAt, wideToDoubles } from "./wide-sums.js";
@@ -12,12 +13,7 @@ function demand(holds: boolean, what: string): void {
 /** For each row of the counts, how many pairs or terms a system has. */
 function countedIn({ particles, molecules }: Ensemble): number[] {
   const pairs = pairsOf(particles.length).map((pair) => particlePairs(particles, pair));
-  if (!molecules) return pairs;
-  const terms = molecules.tables.map(() => 0);
-  molecules.topology!.kinds.forEach((kind, k) => {
-    for (const { type } of kind.terms) terms[type] += molecules.counts[k];
-  });
-  return [...pairs, ...terms];
+  return molecules ? [...pairs, ...termCounts(molecules.topology!, molecules.counts)] : pairs;
 }
 
 /** Every pair of particles, and every bonded term, lies in exactly one bin in every frame. */

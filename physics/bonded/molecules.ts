@@ -5,7 +5,7 @@ import type { Topology } from "../../shared/generated/iozi/v1/topology.js";
 import { boxSide, meanSpacing } from "../../shared/geometry.js";
 import { LIMITS } from "../../shared/limits.js";
 import { rounded } from "../../shared/message-text.js";
-import { bondedName, ofSpecies } from "../../shared/molecules.js";
+import { bondedName, ofSpecies, termCounts } from "../../shared/molecules.js";
 import { apportion, type Box, leastParticles } from "../ensemble/box.js";
 import { ROUNDING, sum } from "../numerics/arrays.js";
 import { coordinateOf } from "./coordinate.js";
@@ -81,6 +81,7 @@ function histogramsIn(
   counts: number[],
   box: Box,
 ): Histogram[] {
+  const terms = termCounts(topology, counts);
   return topology.types.map((type, t) => {
     const [coordinate, curve] = [coordinateOf(type), point.distributions.at(t)];
     const bins = curve?.x.length
@@ -99,10 +100,7 @@ function histogramsIn(
         `Hold it at a stiff spring, as in --potential ${bondedName(type)}=harmonic:k=K,at=${rounded(inner)}.`,
         { file: curve?.source },
       );
-    const ofKind = topology.kinds.map(
-      ({ terms }) => terms.filter((each) => each.type === t).length,
-    );
-    return { ...bins, terms: sum(ofKind.map((terms, kind) => terms * counts[kind])) };
+    return { ...bins, terms: terms[t] };
   });
 }
 
