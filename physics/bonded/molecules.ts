@@ -97,7 +97,7 @@ function histogramsIn(
     if (outer - inner < NARROWEST * coordinate.unit(box) && inner > coordinate.low)
       throw refusal(
         `${bondedName(type)} is as good as rigid, and iozi has no constraints`,
-        `Hold it at a stiff spring, as in --potential ${bondedName(type)}=harmonic:k=K,at=${rounded(inner)}.`,
+        `Hold it at a stiff spring, as in --hold ${bondedName(type)}=harmonic:k=K,at=${rounded(inner)}.`,
         { file: curve?.source },
       );
     return { ...bins, terms: terms[t] };

@@ -106,7 +106,7 @@ export const bondedSpline: BondedForm = {
       const name = bondedName(job.topology!.types[type]);
       throw refusal(
         `the distribution of ${name} has fewer than ${FEWEST_BINS} occupied bins`,
-        `Give a finer table, or hold it with --potential ${name}=FILE or at a harmonic spring.`,
+        `Give a finer table, or hold it with --hold ${name}=FILE or at a harmonic spring.`,
         { file: histogram.target?.source },
       );
     }
