@@ -1,4 +1,4 @@
-import { greatest } from "d3-array";
+import { greatest, max, range } from "d3-array";
 import { counted, quoted } from "../../shared/message-text.js";
 import { INPUT_LIMITS } from "../input-limits.js";
 import { isTwoFaced, parseNumber, spellsNoValue } from "../text/number-spelling.js";
@@ -50,7 +50,7 @@ export function numericColumns(rows: readonly Row[], file: string): number[] {
     const problem = `this row has more than ${INPUT_LIMITS.columns} columns`;
     throw refusal(problem, "Write one row for each position.", { file, line: wide.line });
   }
-  return Array.from({ length: INPUT_LIMITS.columns }, (_, column) => column).filter((column) => {
+  return range(max(sample, (row) => row.values.length) ?? 0).filter((column) => {
     const filled = sample.filter((row) => cellKind(row, column) !== "empty");
     const numbers = filled.filter((row) => isNumber(row, column)).length;
     return numbers > Math.max(filled.length / 2, sample.length / 10);

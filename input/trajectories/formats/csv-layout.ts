@@ -56,6 +56,7 @@ export const isRemark = (line: string): boolean => /^\s*(#|%|\/\/)/.test(line);
 export const isEmptyRow = (line: string): boolean => /^[\s,;|"]*$/.test(line);
 export const holdsNumbers = (line: string): boolean =>
   !isRemark(line) && (line.match(/(?<![\p{L}\d_.])\d+/gu)?.length ?? 0) >= 2;
+const isAllNumbers = (line: string): boolean => /^[\d\s.,;eE+-]*$/.test(line);
 
 /** The columns that may be a field. A column chosen by its number is not among them. */
 function candidates(names: string[], field: CsvField, choice?: string): number[] {
@@ -88,6 +89,7 @@ export function findHeader(lines: string[], choices?: Choices): Header | undefin
   for (const [at, line] of lines.slice(0, MOST_PREAMBLE).entries()) {
     if (line.length > 2 ** 16) return undefined;
     if (header && holdsNumbers(line)) return header;
+    if (!choices?.size && isAllNumbers(line)) continue;
     const cuts = SEPARATORS.map((separator) => ({ separator, names: namesIn(line, separator) }));
     const named = cuts.find(({ names }) =>
       (["x", "y"] as const).every(
