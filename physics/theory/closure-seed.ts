@@ -1,6 +1,5 @@
 // HNC has no bridge function, so in a dense liquid its seed is far too repulsive. This estimates
-// the one that a hard core brings: Kinoshita's, of γ less the part of βu that lies outside the core
-// (after Duh and Haymet 1995). It only shortens the way: no result depends on it beyond noise.
+// the one that a hard core brings. It only shortens the way: no result depends on it beyond noise.
 import { bisectLeft } from "d3-array";
 import { Closure } from "../../shared/generated/iozi/v1/job.js";
 import { denseShare } from "../ensemble/assemble.js";
@@ -10,6 +9,7 @@ import { EMPTY } from "../targets/binned-g.js";
 import type { Landmarks } from "../targets/landmarks.js";
 import type { StateModel } from "../targets/state-model.js";
 import { bridge, indirectPotential } from "./closure.js";
+import { hardSphereBridge } from "./hard-sphere-bridge.js";
 
 /** The core ends where u is least, up to this many first peaks. */
 const WIDEST_CORE = 1.15;
@@ -20,7 +20,7 @@ const STEEP = 0.75;
 /** u and b depend on each other, weakly. */
 const ROUNDS = 3;
 
-/** b for each bin of one pair, from its target's g and γ. */
+/** For mixtures and discs: Kinoshita's b, of γ less the part of βu that lies outside the core (after Duh and Haymet 1995). */
 function coreBridge(
   { box, centres, cutoff, diameters }: StateModel,
   { foot, peak }: Landmarks,
@@ -59,7 +59,15 @@ export function closureSeed(
 ): number[] {
   if (state.molecules) return state.centres.map(() => 0);
   const [gamma, target, { landmarks }] = [gammas()[state.state][pair], state.g[pair], pairs[pair]];
-  return closure === Closure.HNC && target && landmarks
-    ? addScaled(gamma, 1, coreBridge(state, landmarks, target.g, gamma))
-    : gamma.map((value) => indirectPotential(closure, value));
+  if (closure !== Closure.HNC || !target || !landmarks)
+    return gamma.map((value) => indirectPotential(closure, value));
+  const { dimension, spacing } = state.box;
+  const edges = state.edges.map((r) => r / spacing);
+  return addScaled(
+    gamma,
+    1,
+    pairs.length === 1 && dimension === 3
+      ? hardSphereBridge(edges, target.g)
+      : coreBridge(state, landmarks, target.g, gamma),
+  );
 }
