@@ -57,7 +57,8 @@ export interface Round {
 const ACCEPTANCE = 60;
 /** Short of where hard spheres (0.494) and discs (0.70) freeze. */
 const DENSEST_PACKING: Record<number, number> = { 2: 0.62, 3: 0.46 };
-const PACKINGS = 2;
+/** Long waves remember a packing for a time that grows as the square of the box: it gets one for so many squared spacings. */
+const PACKINGS = { each: 20, fewest: 2, most: 8 };
 /** With so many particles in that room on average, hardly one swap in 10,000 is accepted. */
 const IN_THE_WAY = 5;
 /** Every worker fetches these configurations in every iteration, which bounds how many can be served. */
@@ -83,6 +84,9 @@ export function packingDiameters(box: Box, cores: readonly number[], options: Op
       : packingFraction / DENSEST_PACKING[box.dimension];
   return sizes.map((size) => size * (wanted / share) ** (1 / box.dimension));
 }
+
+const packingsFor = ({ side, spacing }: Box): number =>
+  clamp(Math.round((side / spacing) ** 2 / PACKINGS.each), PACKINGS.fewest, PACKINGS.most);
 
 /** Whether some species could take the place of another: the larger must find its extra room empty. */
 function maySwap({ particles, side, dimension }: Box, diameters: readonly number[]): boolean {
@@ -166,7 +170,7 @@ export function assembleEnsemble(setting: Setting, trial: Round): Ensemble {
     starts: [...warm, ...(molecules?.starts.slice(warm.length, Math.min(systems, POOL)) ?? [])],
     packing: {
       diameters: diameters.map((diameter) => diameter / box.side),
-      count: Math.min(systems, PACKINGS),
+      count: Math.min(systems, packingsFor(box)),
     },
     poolSize: Math.min(systems, POOL, Math.floor(LIMITS.poolBytes / (6 * box.total))),
     molecules: molecules && moleculeTables(molecules, trial.bonded ?? [], box),
