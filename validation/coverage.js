@@ -48,7 +48,7 @@ const all = {
   runs: results.flatMap(({ runs }) => runs),
 };
 printTable(
-  ["Fluid", "Newton", "IHNCI"],
+  ["Fluid", "Newton", "IO-ZI"],
   [...results, all].map(({ title, runs }) => [
     title,
     ...METHODS.map((_, i) => percent(runs.map((each) => each[i]))),

@@ -11,7 +11,7 @@ const FOLDER = join("runs", "validation");
 /** One set of options for all cases. IBI gets the paper's 12 iterations. */
 const METHODS = {
   IBI: { method: "ibi", iterations: 12, systems: 32, sweeps: 480 },
-  IHNCI: { method: "iozi", tolerance: 0.008 },
+  "IO-ZI": { method: "iozi", tolerance: 0.008 },
   Newton: { method: "newton", tolerance: 0.006 },
 };
 

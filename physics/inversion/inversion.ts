@@ -11,8 +11,9 @@ import { update } from "../update/update.js";
 import { byBasisSums } from "./by-basis-sums.js";
 import { Course } from "./course.js";
 import type { Estimator } from "./estimator.js";
+import { movesLeft } from "./forecast.js";
 import { firstIterate, nextIterate } from "./iterate.js";
-import { firstEffort, movesLeft } from "./schedule.js";
+import { firstEffort } from "./schedule.js";
 
 export function inversion(job: Job): Procedure {
   const course = new Course(job);

@@ -41,7 +41,7 @@ export function isOnKnots(problem: Problem, { knots }: Iterate): boolean {
 /** Goes on with a revised problem: from where the run stands if that still holds, and else from a first guess. */
 export function revisedIterate(problem: Problem, next: Iterate, isFresh = false): Iterate {
   if (isFresh || !isOnKnots(problem, next)) return firstIterate(problem, next);
-  const average = next.average && { ...next.average, weight: 0, iterations: 0 };
+  const average = next.average && { ...next.average, weight: 0, iterations: 0, pooled: undefined };
   return {
     ...next,
     revision: problem.revision,
@@ -62,6 +62,7 @@ export function nextIterate(
   const { iteration, effort = Effort.create() } = iterate;
   const { step, misfit, comparisons, landmarks, evidence } = assessment;
   const { average, freezes, takenBack } = updated;
+  const isNear = updated.isSettled || (!takenBack && average.weight > 0);
   const summary: IterationSummary = {
     iteration,
     residual: step.residual,
@@ -83,6 +84,7 @@ export function nextIterate(
     summaries: [...iterate.summaries, summary],
     moves: iterate.moves + summary.moves,
     relaxation: problem.job.topology && relaxationAfter(iterate, comparisons),
+    workToDecide: isNear ? assessment.framesToDecide() * problem.method.frameGap : 0,
     knots: iterate.knots,
     revision: iterate.revision,
     evidence: updated.isSettled ? evidence : [],

@@ -1,5 +1,5 @@
 // Changes to the problem that a table of g asks for while it is being solved.
-import type { Iterate } from "../../shared/generated/iozi/v1/iteration.js";
+import { Average, type Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import { rounded } from "../../shared/message-text.js";
 import { newton } from "../methods/newton.js";
 import { sum } from "../numerics/arrays.js";
@@ -19,6 +19,8 @@ import { nextIterate } from "./iterate.js";
 
 /** Newton's method feels an unseen fault of g more, so it takes over only if it has at most this share of the error. */
 const CLEARLY_LESS = 0.75;
+/** A Newton decrement below which the fluid responds almost linearly. */
+const NEAR = 2;
 /** A mean χ² of predictions that noise explains. */
 const CONSISTENT = 3;
 /** The iterations after which a large misfit means trouble. */
@@ -106,7 +108,11 @@ function byNewton({ problem, iterate, assessment }: Fit): Iterate {
   const step = assessment.newtonStep;
   const exact = { ...problem, method: newton };
   const proposal = { ...assessment, step, distance: step, approach: step.change };
-  const alone = { ...iterate, average: undefined, history: [] };
+  const alone = {
+    ...iterate,
+    average: iterate.average && Average.create(),
+    history: iterate.history.slice(-1),
+  };
   return nextIterate(exact, alone, proposal, update(exact, alone, proposal));
 }
 
@@ -121,7 +127,9 @@ const lessNoise: Reason = (fit) => {
     assessment.nuisances.every(({ misses }) =>
       Object.values(misses).every(({ chiSquared }) => chiSquared < CONSISTENT),
     );
-  if (!isFree || !isSound || !updated.isSettled) return undefined;
+  const isNear =
+    updated.isSettled || (!updated.takenBack && assessment.newtonStep.decrement.found < NEAR);
+  if (!isFree || !isSound || !isNear) return undefined;
   const [own, newtons] = [assessment.step, assessment.newtonStep].map((step) =>
     rows.largestError(targetVarianceOf(assessment, step)),
   );

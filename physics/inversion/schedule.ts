@@ -6,6 +6,7 @@ import { movesOf, POOL } from "../ensemble/assemble.js";
 import { FEWEST_BLOCKS } from "../ensemble/observe.js";
 import { clamp, ROUNDING, sum } from "../numerics/arrays.js";
 import { LARGE_MISFIT, type Proposal } from "../update/proposal.js";
+import { isExact, lossAfter } from "../update/exact-steps.js";
 import type { Update } from "../update/update.js";
 import type { Problem } from "./problem.js";
 
@@ -24,7 +25,7 @@ const FIRST_WORK = 72;
 /** Iterations before a run gives up, unless it was asked for a number. */
 const MOST_ITERATIONS = 60;
 /** Sweeps of equilibration: from a packing, from the last iteration's fluid, and the most that a drift may ask for. */
-const [FROM_PACKING, FROM_POOL, MOST_EQUILIBRATION] = [60, 20, 20_000];
+export const [FROM_PACKING, FROM_POOL, MOST_EQUILIBRATION] = [60, 20, 20_000];
 /**
  * A packing is not the fluid: near freezing, its shells take as long to settle as particles take to
  * change places, and until then u is biased by hundredths of a kT. This is that travel, in squared spacings.
@@ -37,17 +38,15 @@ const FORGETTING = { sweeps: 16, share: 1 / 24 };
 /** Each freeze, up to this many, halves the runs and lengthens the start from a packing. */
 const FREEZES_HEEDED = 3;
 /** Each run is at most this many times the last, so that little is spent far from the answer. Exact steps whose noise is well known may go further. */
-const [GROWTH, EXACT_GROWTH] = [4, 10];
+export const [GROWTH, EXACT_GROWTH] = [4, 10];
 /** A forecast from a far shorter run is often half too high, so this share of it is done before the next. */
 const TRUSTED = 0.75;
 /** Runs of many systems go this much further, if that spares them an iteration. */
 const LAST_STRIDE = 1.5;
 /** Steps of less than this many standard errors, or this many iterations of one size, need a clearer view. */
 const [CLEAR, PATIENCE] = [6, 8];
-/** A little more work than is forecast spares a last, short iteration. */
-const MARGIN = 1.05;
-/** Before there is an error to forecast from, a run is taken to need this many first iterations. */
-const USUAL_RUN = 30;
+/** A little more work than is forecast spares a last iteration, which cannot be shorter than `workToCheck`. */
+const MARGIN = { factor: 1.05, ofShortest: 1 / 3 };
 /** Without a tolerance: the moves that a run may make for each square root of its fitted pairs, and its coarsest aim in kT. */
 export const [BUDGET, COARSEST] = [3e8, 0.02];
 
@@ -135,33 +134,20 @@ export function workLeft({ options, states, fitted }: Problem, moves: number): n
 }
 
 /** The work that would bring the error down to the tolerance, as far as the budget allows. */
-function workNeeded(problem: Problem, { average, summaries, moves }: Iterate): number {
+export function workNeeded(problem: Problem, { average, summaries, moves }: Iterate): number {
   const last = summaries.at(-1);
   if (!average || !last) return 0;
   const done = average.weight || last.systems * last.sweeps;
-  const error =
-    average.lastVariance.length > 0 ? problem.rows.errorToLower(average.lastVariance) : last.error;
-  const needed = MARGIN * done * (error / toleranceOf(problem, average)) ** 2 - average.weight;
+  // The next iteration takes most of the error of the response away.
+  const variance = average.pooled?.variance ?? average.lastVariance;
+  const error = variance.length > 0 ? problem.rows.errorToLower(variance) : last.error;
+  const whole = done * (error / toleranceOf(problem, average)) ** 2;
+  const needed = MARGIN.factor * whole + MARGIN.ofShortest * workToCheck(problem) - average.weight;
   return Math.max(0, Math.min(needed, workLeft(problem, moves)));
 }
 
-export function movesLeft({ problem, iterate }: { problem: Problem; iterate: Iterate }): number {
-  const [{ effort = Effort.create(), iteration }, { iterations, tolerance }] = [
-    iterate,
-    problem.options,
-  ];
-  const own = movesFor(problem, effort);
-  const later = movesFor(problem, { ...effort, equilibration: FROM_POOL }) / workOf(effort);
-  const forecast = iterate.average
-    ? own + later * (workNeeded(problem, iterate) - workOf(effort))
-    : own * USUAL_RUN;
-  if (iterations === undefined || tolerance !== undefined) return Math.max(own, forecast);
-  const left = iterations - iteration + 1;
-  return clamp(forecast, own * left, own * GROWTH ** (left - 1));
-}
-
 /** Any iteration that may be the last does enough to tell whether the targets contradict the potential. */
-function workToCheck({ size, method }: Problem): number {
+export function workToCheck({ size, method }: Problem): number {
   return Math.max(LIMITS.blocks * FEWEST_SWEEPS, FRAMES_FOR_EACH * size * method.frameGap);
 }
 
@@ -207,6 +193,49 @@ function equilibrationAfter(
   };
 }
 
+/** How many times the last iteration's work the next may do. After an exact step, it may waste as much as the last did work. */
+function mostGrowth(problem: Problem, assessment: Proposal, updated: Update): number {
+  if (updated.takenBack) return 1;
+  if (!isExact(problem, assessment)) return updated.isSettled ? GROWTH : 1;
+  const isSure = assessment.comparisons[0].observation.blocks.length > FEWEST_BLOCKS;
+  const growth = 1 + 1 / lossAfter(problem, assessment) || 1;
+  return clamp(growth, updated.average.weight > 0 ? 2 : 1, isSure ? EXACT_GROWTH : GROWTH);
+}
+
+function nextWork(
+  problem: Problem,
+  work: number,
+  next: Iterate,
+  assessment: Proposal,
+  updated: Update,
+): number {
+  const [{ step, excess }, { method }] = [assessment, problem];
+  const [needed, shortest] = [
+    updated.takenBack ? 0 : workNeeded(problem, next),
+    workToCheck(problem),
+  ];
+  const most = mostGrowth(problem, assessment, updated) * work;
+  const trusted = Math.min(needed, Math.max(2 * work, TRUSTED * needed));
+
+  const mayBeLast =
+    !updated.takenBack && (updated.average.weight > 0 || (updated.isSettled && method.creeps));
+  if (!mayBeLast) {
+    const repeats = next.summaries.filter(
+      ({ systems, sweeps }) => systems * sweeps === work,
+    ).length;
+    const isBlurred =
+      excess < LARGE_MISFIT &&
+      (step.residual < CLEAR * step.noise || repeats >= PATIENCE) &&
+      needed > GROWTH * work;
+    return Math.max(isBlurred ? 2 * work : work, Math.min(trusted, needed - shortest, most));
+  }
+
+  const isLast = work > POOL * LONGEST && needed <= LAST_STRIDE * GROWTH * work;
+  const toDecide = Math.min(GROWTH * work, next.workToDecide);
+  const fewest = method.neverShortens ? work : work / GROWTH;
+  return Math.max(isLast ? needed : Math.min(trusted, most), fewest, shortest, toDecide);
+}
+
 /** `next` with the work that it is to do. */
 export function scheduled(
   problem: Problem,
@@ -215,38 +244,18 @@ export function scheduled(
   assessment: Proposal,
   updated: Update,
 ): Iterate {
-  const [{ step, excess }, { isSettled, takenBack, freezes }] = [assessment, updated];
-  const [work, needed] = [
+  const work = nextWork(
+    problem,
     workOf(iterate.effort ?? Effort.create()),
-    takenBack ? 0 : workNeeded(problem, next),
-  ];
-  const repeats = next.summaries.filter(({ systems, sweeps }) => systems * sweeps === work).length;
-  const isBlurred =
-    excess < LARGE_MISFIT &&
-    (step.residual < CLEAR * step.noise || repeats >= PATIENCE) &&
-    needed > GROWTH * work;
-  const isLast = work > POOL * LONGEST && needed <= LAST_STRIDE * GROWTH * work;
-  const isSure =
-    problem.method.isExact &&
-    iterate.warmStarts.length > 0 &&
-    iterate.effort!.systems > FEWEST_BLOCKS;
-  const [fewest, most] = [
-    problem.method.neverShortens ? 1 : 1 / GROWTH,
-    isLast ? Infinity : isSure ? EXACT_GROWTH : GROWTH,
-  ];
-  const wanted = isLast
-    ? needed / work
-    : Math.min(needed / work, Math.max(2, (TRUSTED * needed) / work));
-  const isNear = isSettled || (!takenBack && updated.average.weight > 0);
-  const growth = isNear ? clamp(wanted, fewest, most) : isBlurred ? 2 : 1;
-  const toDecide = (): number =>
-    Math.min(GROWTH * work, assessment.framesToDecide() * problem.method.frameGap);
-  const least = isNear ? Math.max(workToCheck(problem), toDecide()) : 0;
+    next,
+    assessment,
+    updated,
+  );
   const { sweeps, toRelax, ...relaxation } = equilibrationAfter(iterate, next, assessment, updated);
   const slowest = Math.max(toRelax, sweepsToForget(problem.job, iterate, assessment.comparisons));
   return {
     ...next,
     ...relaxation,
-    effort: effortFor(problem, Math.max(growth * work, least), sweeps, freezes, slowest),
+    effort: effortFor(problem, work, sweeps, updated.freezes, slowest),
   };
 }

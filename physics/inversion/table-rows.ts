@@ -28,6 +28,8 @@ export interface Linearization {
   valuesOf(change: readonly number[]): number[];
   /** The variance of u, from vectors whose outer products sum to the covariance of the coefficients. */
   varianceOf(noise: Rows): number[];
+  /** The same from that covariance itself. */
+  varianceUnder(covariance: Rows): number[];
 }
 
 /** A table has at least this many rows, so that it can be interpolated. */
@@ -119,5 +121,12 @@ export function linearize({ places, bonded }: TableRows, theta: readonly number[
       const values = noise.map((vector) => applyStencils(stencils, vector));
       return stencils.map((_, row) => sumOver(values.length, (i) => values[i][row] ** 2));
     },
+    varianceUnder: (covariance) =>
+      stencils.map((stencil) =>
+        sumOver(
+          stencil.indices.length,
+          (i) => stencil.weights[i] * applyStencils([stencil], covariance[stencil.indices[i]])[0],
+        ),
+      ),
   };
 }

@@ -13,7 +13,7 @@ import { densityErrors } from "./distortions.js";
 import { bondedMisfits, excessMisfit, misfitOf } from "./misfit.js";
 import { fitNuisances, type Suspect } from "./nuisance.js";
 import { pressureConstraint } from "./pressure.js";
-import { type Findings, joinedInverse, type Solution, solve } from "./solve.js";
+import { type Findings, joinedMetric, type Solution, solve } from "./solve.js";
 import { type Proposal, showsDrift, type Step, stepOf } from "./proposal.js";
 import { withinTrust, withoutSwings } from "./trust-region.js";
 
@@ -51,26 +51,30 @@ export function assess(problem: Problem, iterate: Iterate, comparisons: Comparis
   // The sampled response of the fluid fits the nuisance parameters and holds the pressure, for every method.
   const sampled = comparisons.map((comparison) => newton.step(problem, comparison));
   const inverses = sampled.map(({ metric }) => inverseOf(metric));
-  const response = joinedInverse(
+  const joined = joinedMetric(
     problem,
     sampled.map(({ metric }) => metric),
   );
+  const inverse = inverseOf(joined);
   const findings: Findings = {
     theta: iterate.coefficients,
     comparisons,
     nuisances: comparisons.map((each, i) =>
       fitNuisances(each, inverses[i], iterate.evidence.at(i)),
     ),
-    constrain: pressureConstraint(comparisons, response),
+    constrain: pressureConstraint(comparisons, inverse),
   };
-  const newtonStep = atRows(solve(problem, findings, sampled, response));
-  const step = atRows(
-    solve(
-      problem,
-      findings,
-      comparisons.map((each) => ruleOf(problem, each)),
-    ),
-  );
+  const newtonStep = atRows(solve(problem, findings, sampled, inverse));
+  const step =
+    ruleOf === newton.step
+      ? newtonStep
+      : atRows(
+          solve(
+            problem,
+            findings,
+            comparisons.map((each) => ruleOf(problem, each)),
+          ),
+        );
   const approaches = comparisons.flatMap((each) => method.approach?.(problem, each) ?? []);
   const assessment: Assessment = {
     ...findings,
@@ -78,6 +82,11 @@ export function assess(problem: Problem, iterate: Iterate, comparisons: Comparis
     step,
     newtonStep,
     distance: method.creeps ? newtonStep : step,
+    response: {
+      matrix: joined,
+      frames: Math.min(...comparisons.map(({ observation }) => observation.frames)),
+      frameVariance: linear.varianceUnder(inverse),
+    },
     approach: withoutSwings(
       problem,
       comparisons,

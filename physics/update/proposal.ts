@@ -26,6 +26,14 @@ export interface Step extends Change {
   decrement: { found: number; ofNoise: number };
 }
 
+/** How the fluid responds to the coefficients, as its frames show it. */
+export interface Response {
+  matrix: Rows;
+  frames: number;
+  /** Of u at the rows of the tables, if a step rested on one frame. */
+  frameVariance: number[];
+}
+
 export interface Simulated {
   state: StateModel;
   observation: Observation;
@@ -42,6 +50,8 @@ export interface Proposal {
   newtonStep: Step;
   /** The one of the two that tells how far the answer is. */
   distance: Step;
+  /** Where Newton's step rests on a sampled response. */
+  response?: Response;
   /** The change to make while the steps are above their noise. */
   approach: number[];
   /** The rms difference between the simulation and its targets, in units of g or S. */
@@ -94,15 +104,6 @@ export function stepOf<C extends Change>(
     ofNoise: sum(found.simulationNoise.map(decrementOf)),
   };
   return { ...found, changeOfU, varianceOfU, residual, noise, decrement };
-}
-
-/**
- * The decrement that Newton's step leaves: its noise, and the error of the sampled response. For each unit
- * of the step's own decrement, that is about twice the noise of independent frames.
- */
-export function decrementLeft({ step: { change, decrement }, comparisons }: Proposal): number {
-  const frames = Math.min(...comparisons.map(({ observation }) => observation.frames));
-  return decrement.ofNoise + (2 * change.length * decrement.found) / frames;
 }
 
 /** Half the frames less all of them has the noise of all of them. */

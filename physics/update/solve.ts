@@ -26,14 +26,17 @@ export interface Solution extends Change {
   respond(state: number, residual: number[]): number[];
 }
 
-/** The inverse of the prior plus Σ weight β² metric over the states. */
-export function joinedInverse({ prior, weights, states }: Problem, metrics: readonly Rows[]): Rows {
+/** The prior plus Σ weight β² metric over the states. */
+export function joinedMetric({ prior, weights, states }: Problem, metrics: readonly Rows[]): Rows {
   const joined = prior.map((row) => [...row]);
   metrics.forEach((metric, state) =>
     accumulate(joined, weights[state] * states[state].beta ** 2, metric),
   );
-  return inverseOf(joined);
+  return joined;
 }
+
+export const joinedInverse = (problem: Problem, metrics: readonly Rows[]): Rows =>
+  inverseOf(joinedMetric(problem, metrics));
 
 export interface Findings {
   /** The coefficients that were simulated. */

@@ -5,11 +5,12 @@ import { hasStrayBlocks, isCaged } from "../ensemble/phase-checks.js";
 import type { Problem } from "../inversion/problem.js";
 import { recallsPacking, workOf } from "../inversion/schedule.js";
 import { softenedSeed } from "../inversion/seed.js";
-import { addScaled, rms, ROUNDING } from "../numerics/arrays.js";
+import { addScaled, ROUNDING } from "../numerics/arrays.js";
 import { times, transposed } from "../numerics/linear-algebra.js";
-import { averagedIn, begunWith, latestOnly } from "./average.js";
+import { averagedIn, latestOnly } from "./average.js";
+import { decrementLeft, inflationOf, isExact, isWhole, withResponseError } from "./exact-steps.js";
 import { ngWeights } from "./ng.js";
-import { decrementLeft, isWithinNoise, LARGE_MISFIT, type Proposal } from "./proposal.js";
+import { isWithinNoise, LARGE_MISFIT, type Proposal } from "./proposal.js";
 
 export interface Update extends Pick<Iterate, "coefficients" | "history" | "damping" | "freezes"> {
   /** The estimate of the potential so far. */
@@ -22,11 +23,14 @@ export interface Update extends Pick<Iterate, "coefficients" | "history" | "damp
 /** Each step taken back shortens later ones by this, down to the least. Two good steps undo that. */
 const DAMPING = 0.7;
 const LEAST_DAMPING = 0.25;
+/** An output with more than this many times the variance of its noise is too far off to count. */
+const MOST_INFLATION = 4;
 
 export function update(problem: Problem, iterate: Iterate, proposal: Proposal): Update {
   const { coefficients, freezes, average = Average.create(), effort = Effort.create() } = iterate;
   const { step, approach, misfit } = proposal;
-  const { creeps, isExact } = problem.method;
+  const { creeps } = problem.method;
+  const exact = isExact(problem, proposal) ? proposal : undefined;
 
   // The fluid froze, or g got far worse: go back.
   const froze = isFrozen(proposal, effort);
@@ -44,45 +48,44 @@ export function update(problem: Problem, iterate: Iterate, proposal: Proposal): 
     },
   ];
   const damping = Math.min(1, iterate.damping / Math.sqrt(DAMPING));
-  const isSettled = isWithinNoise(problem, step, average.lastVariance);
+  const isSettled = isWithinNoise(
+    problem,
+    exact ? withResponseError(problem, exact) : step,
+    average.lastVariance,
+  );
   const kept = { history, damping, freezes, isSettled, takenBack: false };
   const after = (change: number[]): number[] =>
     addScaled(coefficients, 1, proposal.withinTrust(change));
 
+  const inflation = exact ? inflationOf(problem, iterate, exact) : 1;
+  const addedTo = (mean: Average, change: number[]): Average =>
+    averagedIn(problem, mean, proposal, after(change), workOf(effort), inflation);
+
   // The step is noise: average its output in, and simulate the mean.
-  const isBiased = isExact && !iterate.average && recallsPacking(proposal, effort);
+  const isBiased = exact && !iterate.average && recallsPacking(proposal, effort);
   if (isSettled && !creeps && !isBiased) {
-    const mean = averagedIn(average, proposal, after(step.change), workOf(effort));
+    const mean = addedTo(average, step.change);
     return { ...kept, coefficients: mean.coefficients, average: mean };
   }
 
-  // Otherwise mix the outputs so far, damped as this iteration began, and go there.
-  const change = addScaled(mixed(problem, proposal, history, iterate.damping), -1, coefficients);
-  const next = after(change);
-  if (!isExact)
-    return {
-      ...kept,
-      coefficients: next,
-      average: latestOnly(proposal, creeps ? undefined : next),
-    };
+  // An exact step that went all the way may begin the mean.
+  if (
+    exact &&
+    iterate.damping === 1 &&
+    inflation < MOST_INFLATION &&
+    isWhole(problem, exact) &&
+    !isBiased
+  ) {
+    const mean = addedTo(Average.create(), approach);
+    const { simulationVariance } = latestOnly(proposal, mean.coefficients);
+    return { ...kept, coefficients: mean.coefficients, average: { ...mean, simulationVariance } };
+  }
 
-  // An exact step that went all the way may begin the mean. Of a rougher one, only the share that is signal is taken.
-  const isWhole = next.every(
-    (value, k) => Math.abs(value - coefficients[k] - step.change[k]) < ROUNDING,
-  );
-  const moved = addScaled(coefficients, -1, iterate.history.at(-1)?.coefficients ?? coefficients);
-  const mean =
-    isWhole && !isBiased
-      ? begunWith(
-          proposal,
-          next,
-          workOf(effort),
-          rms(problem.rows.occupied(proposal.linear.valuesOf(moved))),
-        )
-      : undefined;
-  const signal = Math.max(1 / 2, 1 - decrementLeft(proposal) / step.decrement.found);
-  const output = mean ? next : after(change.map((value) => signal * value));
-  return { ...kept, coefficients: output, average: mean ?? latestOnly(proposal, output) };
+  // Otherwise mix the outputs so far, damped as this iteration began, and go there. Of a rough exact step, only the signal is taken.
+  const change = addScaled(mixed(problem, proposal, history, iterate.damping), -1, coefficients);
+  const signal = exact ? Math.max(1 / 2, 1 - decrementLeft(exact) / step.decrement.found) : 1;
+  const next = after(change.map((value) => signal * value));
+  return { ...kept, coefficients: next, average: latestOnly(proposal, creeps ? undefined : next) };
 }
 
 /** A glassy liquid is caged too, but has the right g. */

@@ -155,12 +155,13 @@ test("Newton's output begins the mean if it is near, and else only its signal is
   const exact = { ...problem, method: METHODS.newton };
   const change = first.coefficients.map(() => 0.01);
   const earlierRun = { ...first, average: Average.create() };
-  const perDecrement = (2 * change.length) / comparison.observation.frames;
-  // Noise leaves a decrement of 1, and the sampled response adds `added` to it.
-  const after = (added, iterate = earlierRun) => {
-    const decrement = { found: added / perDecrement, ofNoise: 1 };
-    const step = { ...assessment.step, change, decrement };
-    return update(exact, iterate, { ...assessment, misfit: 0, step, approach: change });
+  const frames = 1e9;
+  // One frame has 50 times the noise of the step, so a decrement of 1 biases it by as much as its noise.
+  const frameVariance = assessment.step.varianceOfU.map((value) => 2500 * value);
+  const after = (found, iterate = earlierRun) => {
+    const step = { ...assessment.step, change, decrement: { found, ofNoise: 0.2 } };
+    const response = { ...assessment.response, frames, frameVariance };
+    return update(exact, iterate, { ...assessment, misfit: 0, step, approach: change, response });
   };
   const work = first.effort.systems * first.effort.sweeps;
   const close = after(1);
@@ -169,14 +170,25 @@ test("Newton's output begins the mean if it is near, and else only its signal is
   near(t, [close.average.weight], [work / 2]);
   near(
     t,
-    close.average.lastVariance,
+    close.average.pooled.variance,
     assessment.step.varianceOfU.map((value) => 2 * value),
   );
 
-  const far = after(9);
+  const far = after(2);
   t.is(far.average.weight, 0);
-  near(t, far.coefficients, shifted(0.01 * (1 - (10 * perDecrement) / 9)));
+  near(t, far.coefficients, shifted(0.009));
   t.is(after(1, first).average.weight, 0, "a liquid fresh from its packing does not count");
+});
+
+test("the forecast holds a further iteration until the mean has an output", (t) => {
+  const effort = { systems: 16, sweeps: 192, equilibration: 20 };
+  const tiny = assessment.step.varianceOfU.map(() => 1e-12);
+  const iterationsLeft = (weight) => {
+    const average = Average.create({ weight, lastVariance: tiny, targetVariance: tiny });
+    const iterate = { ...first, effort, average, summaries: [effort] };
+    return procedure.movesLeft(iterate) / (16 * 212 * 256);
+  };
+  t.deepEqual([0, 3000].map(iterationsLeft).map(Math.floor), [2, 1]);
 });
 
 test("a slow fluid is equilibrated until it has forgotten its packing, and only once", (t) => {

@@ -1,0 +1,32 @@
+// The moves that a run has left, for the time that it shows. No result depends on this.
+import { Effort, type Iterate } from "../../shared/generated/iozi/v1/iteration.js";
+import { clamp } from "../numerics/arrays.js";
+import type { Problem } from "./problem.js";
+import { FROM_POOL, GROWTH, movesFor, workNeeded, workOf, workToCheck } from "./schedule.js";
+
+/** Before there is an error to forecast from, a run is taken to need this many first iterations. */
+const USUAL_RUN = 30;
+/** On average, a run does this share of its last iteration more than was forecast. */
+const SHORTFALL = 0.2;
+
+/** The work that is expected after an iteration. A mean needs two outputs, and the forecast of its error may fall short. */
+function workAfter(problem: Problem, iterate: Iterate): number {
+  const [work, least] = [workOf(iterate.effort ?? Effort.create()), workToCheck(problem)];
+  if (!iterate.average) return USUAL_RUN * work;
+  const rest = Math.max(workNeeded(problem, iterate), iterate.workToDecide) - work;
+  const isLast = rest <= 0 && iterate.average.weight > 0;
+  return (isLast ? 0 : Math.max(rest, least)) + SHORTFALL * Math.max(work, least);
+}
+
+export function movesLeft({ problem, iterate }: { problem: Problem; iterate: Iterate }): number {
+  const [{ effort = Effort.create(), iteration }, { iterations, tolerance }] = [
+    iterate,
+    problem.options,
+  ];
+  const own = movesFor(problem, effort);
+  const later = movesFor(problem, { ...effort, equilibration: FROM_POOL }) / workOf(effort);
+  const forecast = own + later * workAfter(problem, iterate);
+  if (iterations === undefined || tolerance !== undefined) return forecast;
+  const left = iterations - iteration + 1;
+  return clamp(forecast, own * left, own * GROWTH ** (left - 1));
+}

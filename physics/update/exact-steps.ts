@@ -1,0 +1,74 @@
+// What is wrong with Newton's output besides its noise. The blocks of a simulation share one response
+// matrix and one start, so their scatter shows none of it. All of it grows with the Newton decrement.
+import type { Iterate } from "../../shared/generated/iozi/v1/iteration.js";
+import type { Problem } from "../inversion/problem.js";
+import { addScaled, rms } from "../numerics/arrays.js";
+import type { Proposal, Response, Step } from "./proposal.js";
+
+export type ExactProposal = Proposal & { response: Response };
+
+export const isExact = ({ method }: Problem, proposal: Proposal): proposal is ExactProposal =>
+  method.isExact === true && proposal.response !== undefined;
+
+/** Frames are not quite independent, so a covariance has this many times the variance that their number suggests. */
+const INEFFICIENCY = 1.5;
+/** The response is not quite linear: each unit of decrement biases u by up to this share of one frame's noise. */
+const SKEW = 0.02;
+/** The share of a step that a fluid misses in the next iteration. Molecules and a rare species are slow. */
+const LAG = { usual: 0.05, slow: 1 / 3 };
+
+/** In standard errors: what may be cut off a step that still counts as whole. */
+const NEGLIGIBLE_CUT = 0.5;
+
+/** Whether the step that may be taken is all of it, except within a wall. */
+export function isWhole(
+  { rows }: Problem,
+  { step, approach, linear, withinTrust }: Proposal,
+): boolean {
+  const cut = linear.valuesOf(addScaled(step.change, -1, withinTrust(approach)));
+  return rms(rows.occupied(cut)) <= NEGLIGIBLE_CUT * step.noise;
+}
+
+/** The noise of the response adds this share of one frame's variance to a step. */
+export const responseError = (decrement: number, frames: number): number =>
+  (INEFFICIENCY * decrement) / frames;
+
+/** The step with that added to its variance. */
+export function withResponseError({ rows }: Problem, { step, response }: ExactProposal): Step {
+  const share = responseError(step.decrement.found, response.frames);
+  const varianceOfU = addScaled(step.varianceOfU, share, response.frameVariance);
+  return { ...step, varianceOfU, noise: rms(rows.occupied(varianceOfU.map(Math.sqrt))) };
+}
+
+/** The decrement that the step leaves. One frame's noise has a decrement of 1 for each coefficient. */
+export const decrementLeft = ({ step, response }: ExactProposal): number =>
+  step.decrement.ofNoise +
+  step.change.length * responseError(step.decrement.found, response.frames);
+
+const frameNoiseOf = ({ rows }: Problem, { frameVariance }: Response): number =>
+  rms(rows.occupied(frameVariance.map(Math.sqrt)));
+
+/** In kT: what the fluid has yet to follow of the step before. */
+function lagOf({ job, rows }: Problem, { history }: Iterate, proposal: Proposal): number {
+  const { theta, linear, comparisons } = proposal;
+  const isSlow =
+    job.topology || comparisons.some(({ observation }) => observation.rareTravel < Infinity);
+  const before = addScaled(theta, -1, history.at(-1)?.coefficients ?? theta);
+  return (isSlow ? LAG.slow : LAG.usual) * rms(rows.occupied(linear.valuesOf(before)));
+}
+
+/** The factor by which biases raise the mean square error of the output. */
+export function inflationOf(problem: Problem, iterate: Iterate, proposal: ExactProposal): number {
+  const { step, response } = proposal;
+  const skew = SKEW * step.decrement.found * frameNoiseOf(problem, response);
+  return 1 + ((skew ** 2 + lagOf(problem, iterate, proposal) ** 2) / step.noise ** 2 || 0);
+}
+
+/** The variance that the response will add to the next step, as a share of its noise. A longer run does not lower that. */
+export function lossAfter(problem: Problem, proposal: ExactProposal): number {
+  const { step, response } = proposal;
+  const share = responseError(decrementLeft(proposal), response.frames);
+  return isWhole(problem, proposal)
+    ? share * (frameNoiseOf(problem, response) / step.noise) ** 2
+    : Infinity;
+}
