@@ -19,8 +19,6 @@ import { nextIterate } from "./iterate.js";
 
 /** Newton's method feels an unseen fault of g more, so it takes over only if it has at most this share of the error. */
 const CLEARLY_LESS = 0.75;
-/** A Newton decrement below which the fluid responds almost linearly. */
-const NEAR = 2;
 /** A mean χ² of predictions that noise explains. */
 const CONSISTENT = 3;
 /** The iterations after which a large misfit means trouble. */
@@ -127,13 +125,14 @@ const lessNoise: Reason = (fit) => {
     assessment.nuisances.every(({ misses }) =>
       Object.values(misses).every(({ chiSquared }) => chiSquared < CONSISTENT),
     );
-  const isNear =
-    updated.isSettled || (!updated.takenBack && assessment.newtonStep.decrement.found < NEAR);
+  const isNear = !updated.takenBack && assessment.excess < LARGE_MISFIT;
   if (!isFree || !isSound || !isNear) return undefined;
   const [own, newtons] = [assessment.step, assessment.newtonStep].map((step) =>
     rows.largestError(targetVarianceOf(assessment, step)),
   );
-  if (newtons > CLEARLY_LESS * method.errorFactor * own) return undefined;
+  // The inverse of a covariance from few frames is too large by about this much.
+  const overstated = 1 + problem.size / assessment.response.frames;
+  if (newtons / overstated > CLEARLY_LESS * method.errorFactor * own) return undefined;
   return {
     revision: { ...revision, byNewton: true, aim: toleranceOf(problem, updated.average) },
     remark: "Newton's method takes over: it has less noise for these data.",

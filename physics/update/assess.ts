@@ -14,7 +14,7 @@ import { bondedMisfits, excessMisfit, misfitOf } from "./misfit.js";
 import { fitNuisances, type Suspect } from "./nuisance.js";
 import { pressureConstraint } from "./pressure.js";
 import { type Findings, joinedMetric, type Solution, solve } from "./solve.js";
-import { type Proposal, showsDrift, type Step, stepOf } from "./proposal.js";
+import { type Proposal, type Response, showsDrift, type Step, stepOf } from "./proposal.js";
 import { withinTrust, withoutSwings } from "./trust-region.js";
 
 export interface Assessment extends Findings, Proposal {
@@ -22,6 +22,7 @@ export interface Assessment extends Findings, Proposal {
   step: Step & Solution;
   newtonStep: Step & Solution;
   distance: Step & Solution;
+  response: Response;
   /** For each state, the inverse of its covariance of the basis sums. */
   inverses: Rows[];
 }
