@@ -2,7 +2,15 @@
 import { Effort, type Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import { clamp } from "../numerics/arrays.js";
 import type { Problem } from "./problem.js";
-import { FROM_POOL, GROWTH, movesFor, workNeeded, workOf, workToCheck } from "./schedule.js";
+import {
+  EXACT_GROWTH,
+  GROWTH,
+  movesFor,
+  movesForWork,
+  workNeeded,
+  workOf,
+  workToCheck,
+} from "./schedule.js";
 
 /** Before there is an error to forecast from, a run is taken to need this many first iterations. */
 const USUAL_RUN = 30;
@@ -24,9 +32,9 @@ export function movesLeft({ problem, iterate }: { problem: Problem; iterate: Ite
     problem.options,
   ];
   const own = movesFor(problem, effort);
-  const later = movesFor(problem, { ...effort, equilibration: FROM_POOL }) / workOf(effort);
-  const forecast = own + later * workAfter(problem, iterate);
+  const forecast = own + movesForWork(problem, effort) * workAfter(problem, iterate);
   if (iterations === undefined || tolerance !== undefined) return forecast;
   const left = iterations - iteration + 1;
-  return clamp(forecast, own * left, own * GROWTH ** (left - 1));
+  const growth = problem.method.isExact ? EXACT_GROWTH : GROWTH;
+  return clamp(forecast, own * left, own * growth ** (left - 1));
 }

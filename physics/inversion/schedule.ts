@@ -25,7 +25,7 @@ const FIRST_WORK = 72;
 /** Iterations before a run gives up, unless it was asked for a number. */
 const MOST_ITERATIONS = 60;
 /** Sweeps of equilibration: from a packing, from the last iteration's fluid, and the most that a drift may ask for. */
-export const [FROM_PACKING, FROM_POOL, MOST_EQUILIBRATION] = [60, 20, 20_000];
+const [FROM_PACKING, FROM_POOL, MOST_EQUILIBRATION] = [60, 20, 20_000];
 /**
  * A packing is not the fluid: near freezing, its shells take as long to settle as particles take to
  * change places, and until then u is biased by hundredths of a kT. This is that travel, in squared spacings.
@@ -55,6 +55,10 @@ export const lastIteration = ({ options, revision }: Problem): number =>
   options.iterations ?? MOST_ITERATIONS + (revision.tightenings.at(-1)?.after ?? 0);
 
 export const workOf = ({ systems, sweeps }: Effort): number => systems * sweeps;
+
+/** The moves for each unit of work in later iterations, which go on from the fluid of the last. */
+export const movesForWork = (problem: Problem, effort: Effort): number =>
+  movesFor(problem, { ...effort, equilibration: FROM_POOL }) / workOf(effort);
 
 export function movesFor({ states }: Problem, effort: Effort): number {
   return sum(states.map(({ box }) => movesOf(effort, box)));
@@ -193,7 +197,7 @@ function equilibrationAfter(
   };
 }
 
-/** How many times the last iteration's work the next may do. After an exact step, it may waste as much as the last did work. */
+/** How many times the last iteration's work the next may do. After an exact step, (growth − 1) × loss ≤ 1: what it loses is at most the last one's work. */
 function mostGrowth(problem: Problem, assessment: Proposal, updated: Update): number {
   if (updated.takenBack) return 1;
   if (!isExact(problem, assessment)) return updated.isSettled ? GROWTH : 1;

@@ -14,7 +14,7 @@ import { bondedMisfits, excessMisfit, misfitOf } from "./misfit.js";
 import { fitNuisances, type Suspect } from "./nuisance.js";
 import { pressureConstraint } from "./pressure.js";
 import { type Findings, joinedMetric, type Solution, solve } from "./solve.js";
-import { type Proposal, type Response, showsDrift, type Step, stepOf } from "./proposal.js";
+import { type Proposal, type SampledResponse, showsDrift, type Step, stepOf } from "./proposal.js";
 import { withinTrust, withoutSwings } from "./trust-region.js";
 
 export interface Assessment extends Findings, Proposal {
@@ -22,7 +22,7 @@ export interface Assessment extends Findings, Proposal {
   step: Step & Solution;
   newtonStep: Step & Solution;
   distance: Step & Solution;
-  response: Response;
+  response: SampledResponse;
   /** For each state, the inverse of its covariance of the basis sums. */
   inverses: Rows[];
 }
@@ -38,14 +38,17 @@ const mostToDecide = ({ box }: StateModel): number =>
   MOST_TO_DECIDE * Math.min(1, USUAL_PARTICLES / box.total);
 
 export function assess(problem: Problem, iterate: Iterate, comparisons: Comparison[]): Assessment {
-  const { method, weights, rows } = problem;
+  const { method, weights, states, rows } = problem;
   const { step: ruleOf = newton.step } = method;
   const linear = linearize(rows, iterate.coefficients);
   const atRows = (solution: Solution): Step & Solution =>
     stepOf(problem, linear, solution, (change) =>
       sumOver(
         weights.length,
-        (i) => weights[i] * dot(change, times(comparisons[i].basisCovariance, change)),
+        (i) =>
+          weights[i] *
+          states[i].beta ** 2 *
+          dot(change, times(comparisons[i].basisCovariance, change)),
       ),
     );
 

@@ -2,10 +2,10 @@
 // matrix and one start, so their scatter shows none of it. All of it grows with the Newton decrement.
 import type { Iterate } from "../../shared/generated/iozi/v1/iteration.js";
 import type { Problem } from "../inversion/problem.js";
-import { addScaled, rms } from "../numerics/arrays.js";
-import type { Proposal, Response, Step } from "./proposal.js";
+import { addScaled, rms, ROUNDING } from "../numerics/arrays.js";
+import type { Proposal, SampledResponse, Step } from "./proposal.js";
 
-export type ExactProposal = Proposal & { response: Response };
+export type ExactProposal = Proposal & { response: SampledResponse };
 
 export const isExact = ({ method }: Problem, proposal: Proposal): proposal is ExactProposal =>
   method.isExact === true && proposal.response !== undefined;
@@ -34,10 +34,9 @@ export const responseError = (decrement: number, frames: number): number =>
   (INEFFICIENCY * decrement) / frames;
 
 /** The step with that added to its variance. */
-export function withResponseError({ rows }: Problem, { step, response }: ExactProposal): Step {
+export function withResponseError({ step, response }: ExactProposal): Step {
   const share = responseError(step.decrement.found, response.frames);
-  const varianceOfU = addScaled(step.varianceOfU, share, response.frameVariance);
-  return { ...step, varianceOfU, noise: rms(rows.occupied(varianceOfU.map(Math.sqrt))) };
+  return { ...step, varianceOfU: addScaled(step.varianceOfU, share, response.frameVariance) };
 }
 
 /** The decrement that the step leaves. One frame's noise has a decrement of 1 for each coefficient. */
@@ -45,7 +44,7 @@ export const decrementLeft = ({ step, response }: ExactProposal): number =>
   step.decrement.ofNoise +
   step.change.length * responseError(step.decrement.found, response.frames);
 
-const frameNoiseOf = ({ rows }: Problem, { frameVariance }: Response): number =>
+const frameNoiseOf = ({ rows }: Problem, { frameVariance }: SampledResponse): number =>
   rms(rows.occupied(frameVariance.map(Math.sqrt)));
 
 /** In kT: what the fluid has yet to follow of the step before. */
@@ -61,10 +60,12 @@ function lagOf({ job, rows }: Problem, { history }: Iterate, proposal: Proposal)
 export function inflationOf(problem: Problem, iterate: Iterate, proposal: ExactProposal): number {
   const { step, response } = proposal;
   const skew = SKEW * step.decrement.found * frameNoiseOf(problem, response);
-  return 1 + ((skew ** 2 + lagOf(problem, iterate, proposal) ** 2) / step.noise ** 2 || 0);
+  return (
+    1 + (skew ** 2 + lagOf(problem, iterate, proposal) ** 2) / Math.max(step.noise, ROUNDING) ** 2
+  );
 }
 
-/** The variance that the response will add to the next step, as a share of its noise. A longer run does not lower that. */
+/** The variance that the response will add to the next step, over that of its noise. So this share of its work is lost, however long it runs. */
 export function lossAfter(problem: Problem, proposal: ExactProposal): number {
   const { step, response } = proposal;
   const share = responseError(decrementLeft(proposal), response.frames);

@@ -11,11 +11,11 @@ interface Estimate {
   pooled?: PooledFrames;
 }
 
-const mixed = (earlier: number[], latest: number[], share: number): number[] =>
+const blended = (earlier: number[], latest: number[], share: number): number[] =>
   latest.map((value, k) => (1 - share) * (earlier[k] ?? 0) + share * value);
 
 export const meanOf = (earlier: Estimate, latest: Estimate, share: number): Estimate => ({
-  coefficients: mixed(earlier.coefficients, latest.coefficients, share),
+  coefficients: blended(earlier.coefficients, latest.coefficients, share),
   variance: latest.variance.map(
     (value, row) => (1 - share) ** 2 * (earlier.variance[row] ?? 0) + share ** 2 * value,
   ),
@@ -26,7 +26,7 @@ export const meanOf = (earlier: Estimate, latest: Estimate, share: number): Esti
  * short, and the noise of the response matters far less than in the mean of the outputs.
  */
 export function pooledStep(
-  { theta, response }: ExactProposal,
+  { theta, response, withinTrust }: ExactProposal,
   earlier: Estimate,
   latest: Estimate,
   share: number,
@@ -37,8 +37,8 @@ export function pooledStep(
     earlier.pooled ??
     PooledFrames.create({ ...earlier, frames: response.frames, response: response.matrix.flat() });
   const matrixBefore = theta.map((_, k) => before.response.slice(k * size, (k + 1) * size));
-  const matrix = response.matrix.map((row, k) => mixed(matrixBefore[k], row, share));
-  const force = mixed(
+  const matrix = response.matrix.map((row, k) => blended(matrixBefore[k], row, share));
+  const force = blended(
     share < 1 ? times(matrixBefore, addScaled(earlier.coefficients, -1, before.coefficients)) : [],
     times(response.matrix, addScaled(latest.coefficients, -1, theta)),
     share,
@@ -50,9 +50,9 @@ export function pooledStep(
   };
 
   // As a correction of the mean, the step leaves alone what no frame can tell.
-  const mean = mixed(earlier.coefficients, latest.coefficients, share);
+  const mean = blended(earlier.coefficients, latest.coefficients, share);
   const left = addScaled(force, -1, times(matrix, addScaled(mean, -1, pooled.coefficients)));
-  const coefficients = addScaled(mean, 1, times(inverseOf(matrix), left));
+  const coefficients = addScaled(mean, 1, withinTrust(times(inverseOf(matrix), left)));
   const decrement = dot(force, addScaled(coefficients, -1, pooled.coefficients));
   const error = responseError(Math.max(0, decrement), pooled.frames);
   const variance = addScaled(pooled.variance, error, response.frameVariance);

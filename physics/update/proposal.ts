@@ -27,7 +27,7 @@ export interface Step extends Change {
 }
 
 /** How the fluid responds to the coefficients, as its frames show it. */
-export interface Response {
+export interface SampledResponse {
   matrix: Rows;
   frames: number;
   /** Of u at the rows of the tables, if a step rested on one frame. */
@@ -51,7 +51,7 @@ export interface Proposal {
   /** The one of the two that tells how far the answer is. */
   distance: Step;
   /** Where Newton's step rests on a sampled response. */
-  response?: Response;
+  response?: SampledResponse;
   /** The change to make while the steps are above their noise. */
   approach: number[];
   /** The rms difference between the simulation and its targets, in units of g or S. */

@@ -50,7 +50,7 @@ export function update(problem: Problem, iterate: Iterate, proposal: Proposal): 
   const damping = Math.min(1, iterate.damping / Math.sqrt(DAMPING));
   const isSettled = isWithinNoise(
     problem,
-    exact ? withResponseError(problem, exact) : step,
+    exact ? withResponseError(exact) : step,
     average.lastVariance,
   );
   const kept = { history, damping, freezes, isSettled, takenBack: false };
@@ -69,21 +69,17 @@ export function update(problem: Problem, iterate: Iterate, proposal: Proposal): 
   }
 
   // An exact step that went all the way may begin the mean.
-  if (
-    exact &&
-    iterate.damping === 1 &&
-    inflation < MOST_INFLATION &&
-    isWhole(problem, exact) &&
-    !isBiased
-  ) {
+  const isNear = iterate.damping === 1 && inflation < MOST_INFLATION && !isBiased;
+  if (exact && isNear && isWhole(problem, exact)) {
     const mean = addedTo(Average.create(), approach);
     const { simulationVariance } = latestOnly(proposal, mean.coefficients);
     return { ...kept, coefficients: mean.coefficients, average: { ...mean, simulationVariance } };
   }
 
-  // Otherwise mix the outputs so far, damped as this iteration began, and go there. Of a rough exact step, only the signal is taken.
+  // Otherwise mix the outputs so far, damped as this iteration began, and go there.
+  // Of a rough exact step, only the share that is signal is taken.
   const change = addScaled(mixed(problem, proposal, history, iterate.damping), -1, coefficients);
-  const signal = exact ? Math.max(1 / 2, 1 - decrementLeft(exact) / step.decrement.found) : 1;
+  const signal = exact ? Math.max(1 / 2, 1 - decrementLeft(exact) / step.decrement.found || 0) : 1;
   const next = after(change.map((value) => signal * value));
   return { ...kept, coefficients: next, average: latestOnly(proposal, creeps ? undefined : next) };
 }

@@ -11,6 +11,7 @@ import { normals } from "../support/fluid-tables.js";
 
 const [SIZE, FRAMES, REPEATS] = [6, 200, 200];
 const gaussian = normals(1);
+const withinTrust = (change) => change;
 const filled = (value) => Array(SIZE).fill(value);
 const meanSquare = (vectors) =>
   vectors.flat().reduce((sum, x) => sum + x * x, 0) / vectors.flat().length;
@@ -24,7 +25,11 @@ function iteration(theta) {
   );
   const coefficients = times(inverseOf(matrix), residual).map((step, k) => theta[k] + step);
   return {
-    proposal: { theta, response: { matrix, frames: FRAMES, frameVariance: filled(1) } },
+    proposal: {
+      theta,
+      withinTrust,
+      response: { matrix, frames: FRAMES, frameVariance: filled(1) },
+    },
     output: { coefficients, variance: filled(1 / FRAMES) },
   };
 }
@@ -55,6 +60,7 @@ test("pooled frames lose less to the noise of the response than a mean of output
 test("a mean that kept no frames goes on as one that asked for no step", (t) => {
   const proposal = {
     theta: filled(0),
+    withinTrust,
     response: { matrix: identity(SIZE), frames: 1e12, frameVariance: filled(1) },
   };
   const [earlier, latest] = [0, 4].map((value) => ({
