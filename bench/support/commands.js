@@ -7,6 +7,14 @@ export const ROOT = join(import.meta.dirname, "..", "..");
 const REPORT_MEMORY =
   "data:text/javascript,process.on('exit',()=>console.log('peak kB',process.resourceUsage().maxRSS))";
 
+/** Where a site has set NODE_EXTRA_CA_CERTS, Node would parse those certificates at every start. */
+const TIMED = {
+  TIMEFORMAT: "%R %U %S",
+  LC_ALL: "C",
+  OMP_NUM_THREADS: "1",
+  NODE_EXTRA_CA_CERTS: undefined,
+};
+
 const scratch = mkdtempSync(join(tmpdir(), "iozi-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
@@ -29,7 +37,7 @@ export function timeCommand(words, cwd, allowed = []) {
     {
       cwd,
       encoding: "utf8",
-      env: { ...process.env, TIMEFORMAT: "%R %U %S", LC_ALL: "C", OMP_NUM_THREADS: "1" },
+      env: { ...process.env, ...TIMED },
     },
   );
   if (status !== 0 && !allowed.includes(status))
