@@ -75,7 +75,8 @@ const cutCore: Source = ({ cuts, centres, g }) =>
   cuts.flatMap((cut, own) => {
     if (!cut) return [];
     const isInside = (pair: number, bin: number): boolean => pair === own && centres[bin] < cut.r;
-    const height = (bin: number): number => Math.log(cut.g / (g[own]?.g[bin] || cut.g));
+    // Deep in the wall, the ratio of the two would overflow.
+    const height = (bin: number): number => Math.log(cut.g) - Math.log(g[own]?.g[bin] || cut.g);
     return [(): number => 1, height].map((shape, i) => ({
       name: `term ${i} of the cut core of pair ${own}`,
       prior: { error: RESTORED },

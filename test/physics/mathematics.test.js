@@ -4,6 +4,7 @@ import { binnedG } from "../../dist/physics/targets/binned-g.js";
 import { placeKnots } from "../../dist/physics/forms/knots.js";
 import { restoreCores } from "../../dist/physics/targets/cut-core.js";
 import { landmarksOf } from "../../dist/physics/targets/landmarks.js";
+import { NUISANCES_OF_G } from "../../dist/physics/observables/nuisances-of-g.js";
 import { bridge } from "../../dist/physics/theory/closure.js";
 import {
   indirectSpectrum,
@@ -264,4 +265,12 @@ test("a covariance times its inverse is the identity, and its determinant is rig
     Math.log(36),
     1e-9,
   );
+});
+
+test("a restored wall that falls to the smallest number there is leaves its nuisance parameters finite", (t) => {
+  const g = [Number.MIN_VALUE, 0.1, 1];
+  const state = { cuts: [{ r: 0.95, g: 0.5 }], centres: [0.8, 0.9, 1], g: [{ g }] };
+  const source = NUISANCES_OF_G.find(({ name }) => name === "cutCore");
+  const changes = source(state).flatMap(({ change }) => g.map((_, bin) => change(g, 0, bin)));
+  t.is(changes.filter(Number.isFinite).length, 6);
 });
