@@ -14,8 +14,10 @@ export const isExact = ({ method }: Problem, proposal: Proposal): proposal is Ex
 const INEFFICIENCY = 1.5;
 /** The response is not quite linear: each unit of decrement biases u by up to this share of one frame's noise. */
 const SKEW = 0.02;
-/** The share of a step that a fluid misses in the next iteration. Molecules and a rare species are slow. */
+/** The share of a step that a fluid misses in the next iteration. Molecules and a rare species miss more, until they have relaxed. */
 const LAG = { usual: 0.05, slow: 1 / 3 };
+/** In its own squared spacings: the travel in which a rare species forgets its places by a factor e. */
+const RARE_TRAVEL = 0.25;
 
 /** In standard errors: what may be cut off a step that still counts as whole. */
 const NEGLIGIBLE_CUT = 0.5;
@@ -50,10 +52,14 @@ const frameNoiseOf = ({ rows }: Problem, { frameVariance }: SampledResponse): nu
 /** In kT: what the fluid has yet to follow of the step before. */
 function lagOf({ job, rows }: Problem, { history }: Iterate, proposal: Proposal): number {
   const { theta, linear, comparisons } = proposal;
-  const isSlow =
-    job.topology || comparisons.some(({ observation }) => observation.rareTravel < Infinity);
+  const foldings = Math.min(
+    ...comparisons.map(({ observation: { relaxation, rareTravel } }) =>
+      Math.min(job.topology ? relaxation : Infinity, rareTravel / RARE_TRAVEL),
+    ),
+  );
+  const remembered = foldings > 0 ? -Math.expm1(-foldings) / foldings : 1;
   const before = addScaled(theta, -1, history.at(-1)?.coefficients ?? theta);
-  return (isSlow ? LAG.slow : LAG.usual) * rms(rows.occupied(linear.valuesOf(before)));
+  return Math.max(LAG.usual, LAG.slow * remembered) * rms(rows.occupied(linear.valuesOf(before)));
 }
 
 /** The factor by which biases raise the mean square error of the output. */
