@@ -19,16 +19,17 @@ const LAG = { usual: 0.05, slow: 1 / 3 };
 /** In its own squared spacings: the travel in which a rare species forgets its places by a factor e. */
 const RARE_TRAVEL = 0.25;
 
-/** In standard errors: what may be cut off a step that still counts as whole. */
-const NEGLIGIBLE_CUT = 0.5;
+/** In standard errors: what may be cut off a step that still counts as whole, where pairs are (rms) and within a wall. */
+const CUT = { occupied: 0.5, inWall: 2 };
 
-/** Whether the step that may be taken is all of it, except within a wall. */
-export function isWhole(
-  { rows }: Problem,
-  { step, approach, linear, withinTrust }: Proposal,
-): boolean {
-  const cut = linear.valuesOf(addScaled(step.change, -1, withinTrust(approach)));
-  return rms(rows.occupied(cut)) <= NEGLIGIBLE_CUT * step.noise;
+/** Whether the step that may be taken is all of it, but for noise. */
+export function isWhole({ rows }: Problem, proposal: Proposal): boolean {
+  const { step, approach, linear } = proposal;
+  const cut = linear.valuesOf(addScaled(step.change, -1, proposal.withinTrust(approach)));
+  return (
+    rms(rows.occupied(cut)) <= CUT.occupied * step.noise &&
+    cut.every((value, row) => value ** 2 <= CUT.inWall ** 2 * step.varianceOfU[row] + ROUNDING)
+  );
 }
 
 /** The noise of the response adds this share of one frame's variance to a step. */

@@ -7,6 +7,7 @@ import { trialsOf } from "../../dist/physics/inversion/trial.js";
 import { METHODS } from "../../dist/physics/methods/index.js";
 import { procedureFor } from "../../dist/physics/procedure-for.js";
 import { assess } from "../../dist/physics/update/assess.js";
+import { isWhole } from "../../dist/physics/update/exact-steps.js";
 import { isWithinNoise } from "../../dist/physics/update/proposal.js";
 import { compare } from "../../dist/physics/update/comparison.js";
 import { withinTrust, withoutSwings } from "../../dist/physics/update/trust-region.js";
@@ -178,6 +179,16 @@ test("Newton's output begins the mean if it is near, and else only its signal is
   t.is(far.average.weight, 0);
   near(t, far.coefficients, shifted(0.009));
   t.is(after(1, first).average.weight, 0, "a liquid fresh from its packing does not count");
+});
+
+test("a step is not whole while a wall has further to go than its noise", (t) => {
+  const isWholeWith = (asked) => {
+    const change = first.coefficients.map((_, k) => (k === 0 ? asked : 0));
+    const varianceOfU = assessment.step.varianceOfU.map(() => 0.2 ** 2);
+    const step = { ...assessment.step, change, varianceOfU };
+    return isWhole(problem, { ...assessment, step, approach: change });
+  };
+  t.deepEqual([-0.9, -1.2, -3].map(isWholeWith), [true, true, false]);
 });
 
 test("the forecast holds a further iteration until the mean has an output", (t) => {
