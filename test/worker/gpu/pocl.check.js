@@ -71,8 +71,9 @@ testNeeding(
     const on = (...flags) => ({ flags: ["--backend", "gpu", ...flags], env: onlyDriver() });
     await cluster.addWorkers({}, on("--gpu-api", "webgpu"), on("--gpu-api", "opencl"));
     // A short run can end while a slow worker still compiles its kernels.
+    const deadline = Date.now() + 120_000;
     let used = [];
-    for (let runs = 0; runs < 20 && used.length < 3; runs++) {
+    while (used.length < 3 && Date.now() < deadline) {
       t.deepEqual(await cluster.run(job).results(), results);
       used = (await cluster.list("workers")).filter(({ movesPerSecond }) => movesPerSecond > 0);
     }
