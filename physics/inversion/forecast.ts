@@ -16,14 +16,16 @@ import {
 const USUAL_RUN = 30;
 /** On average, a run does this share of its last iteration more than was forecast. */
 const SHORTFALL = 0.2;
+/** The data often decide on a fault after this share of the work that is allowed for it. */
+const UNDECIDED = 0.7;
 
-/** The work that is expected after an iteration. A mean needs two outputs, and the forecast of its error may fall short. */
+/** The work that is expected after an iteration. */
 function workAfter(problem: Problem, iterate: Iterate): number {
-  const [work, least] = [workOf(iterate.effort ?? Effort.create()), workToCheck(problem)];
+  const work = workOf(iterate.effort ?? Effort.create());
   if (!iterate.average) return USUAL_RUN * work;
-  const rest = Math.max(workNeeded(problem, iterate), iterate.workToDecide) - work;
-  const isLast = rest <= 0 && iterate.average.weight > 0;
-  return (isLast ? 0 : Math.max(rest, least)) + SHORTFALL * Math.max(work, least);
+  const rest = Math.max(workNeeded(problem, iterate), UNDECIDED * iterate.workToDecide) - work;
+  // A mean needs two outputs.
+  return Math.max(rest, iterate.average.weight > 0 ? SHORTFALL * work : workToCheck(problem));
 }
 
 export function movesLeft({ problem, iterate }: { problem: Problem; iterate: Iterate }): number {

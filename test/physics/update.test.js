@@ -199,7 +199,7 @@ test("the forecast holds a further iteration until the mean has an output", (t) 
     const iterate = { ...first, effort, average, summaries: [effort] };
     return procedure.movesLeft(iterate) / (16 * 212 * 256);
   };
-  t.deepEqual([0, 3000].map(iterationsLeft).map(Math.floor), [2, 1]);
+  t.deepEqual([0, 3000].map(iterationsLeft).map(Math.round), [2, 1]);
 });
 
 test("a slow fluid is equilibrated until it has forgotten its packing, and only once", (t) => {
