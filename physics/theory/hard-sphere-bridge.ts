@@ -1,7 +1,8 @@
 // The bridge function of a simple liquid is nearly that of hard spheres at the same density (Rosenfeld and
 // Ashcroft 1979). Their packing fraction η follows from the liquid's g by Rosenfeld's variational rule (1986).
-import { ballVolume } from "../../shared/geometry.js";
+import { centresOf } from "../ensemble/state-outcome.js";
 import { clamp, sumOver, tabulate } from "../numerics/arrays.js";
+import { shellVolumes } from "../targets/binned-g.js";
 
 /** Points in one diameter, and the diameters after which the bridge function has died away. */
 const [POINTS, REACH] = [32, 4];
@@ -37,9 +38,10 @@ const freeEnergyLacking = (eta: number): number =>
 
 /** b for each bin of a fluid of one species in three dimensions, whose `edges` are in mean spacings. */
 export function hardSphereBridge(edges: readonly number[], g: readonly number[]): number[] {
+  const [centres, volumes] = [centresOf(edges), shellVolumes(edges, 3)];
   const referenceAt = (eta: number): { b: number[]; g: number[] } => {
     const [diameter, gammaAt] = [Math.cbrt((6 * eta) / Math.PI), hardSphereGamma(eta)];
-    const gamma = g.map((_, bin) => gammaAt((edges[bin] + edges[bin + 1]) / 2 / diameter));
+    const gamma = centres.map((r) => gammaAt(r / diameter));
     const outside = (bin: number): number =>
       clamp((edges[bin + 1] - diameter) / (edges[bin + 1] - edges[bin]), 0, 1);
     return {
@@ -47,7 +49,6 @@ export function hardSphereBridge(edges: readonly number[], g: readonly number[])
       g: gamma.map((value, bin) => (1 + value) * outside(bin)),
     };
   };
-  const volumes = g.map((_, bin) => ballVolume(edges[bin + 1], 3) - ballVolume(edges[bin], 3));
   let eta = DENSEST / 2;
   for (let halving = 2; halving <= HALVINGS; halving++) {
     const [own, denser] = [referenceAt(eta), referenceAt(eta + STEP)];

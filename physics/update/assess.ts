@@ -7,6 +7,7 @@ import { newton } from "../methods/newton.js";
 import { dot, largest, sumOver } from "../numerics/arrays.js";
 import { inverseOf, type Rows, times } from "../numerics/linear-algebra.js";
 import type { Iterate } from "../../shared/generated/iozi/v1/iteration.js";
+import { once } from "../../shared/once.js";
 import type { StateModel } from "../targets/state-model.js";
 import type { Comparison } from "./comparison.js";
 import { densityErrors } from "./distortions.js";
@@ -108,7 +109,7 @@ export function assess(problem: Problem, iterate: Iterate, comparisons: Comparis
     ),
     isDrifting: showsDrift(problem, linear, step, comparisons),
     withinTrust: (change) => withinTrust(change, comparisons),
-    targetVariance: () => targetVarianceOf(assessment, assessment.distance),
+    targetVariance: once(() => targetVarianceOf(assessment, assessment.distance)),
     framesToDecide: () =>
       Math.max(
         framesToDecide(problem, assessment),
